@@ -1,0 +1,1 @@
+"""Hub location with congestion and time-sensitive demand."""

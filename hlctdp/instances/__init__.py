@@ -1,0 +1,1 @@
+"""From a network, or from tables of levels, to an instance."""
