@@ -1,0 +1,24 @@
+"""`hlctdp plot`: draw one solution."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    instance: Annotated[Path, typer.Argument(help="The instance file.")],
+    solution: Annotated[Path, typer.Argument(help="A solution of it.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .pdf, .svg or .png file.")] = Path(
+        "solution.pdf"
+    ),
+    hub: Annotated[
+        str | None,
+        typer.Option(help="Draw only the flows through this open hub (its node or label), by demand level."),
+    ] = None,
+) -> None:
+    """Draw a solution's network: hubs by level, backbone and access links by flow."""
+    from hlctdp.report.plot import plot_solution
+
+    plot_solution(instance, solution, output, hub)
+    typer.echo(f"Wrote {output}")
