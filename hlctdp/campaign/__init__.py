@@ -1,0 +1,1 @@
+"""From a campaign file to supervised runs, and from their records to Parquet."""

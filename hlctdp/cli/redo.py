@@ -1,0 +1,25 @@
+"""hlctdp redo"""
+
+from typing import Annotated
+
+import typer
+
+
+def command(
+    campaign: Annotated[str, typer.Argument(help="The campaign whose runs are chosen from.")],
+    failed: Annotated[bool, typer.Option("--failed", help="Runs that ran out of memory.")] = False,
+    outdated: Annotated[bool, typer.Option("--outdated", help="Runs of an older hlctdp.")] = False,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Runs with this value in runs.parquet. Repeatable."),
+    ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every finished run.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", "-n", help="Only list the runs.")] = False,
+) -> None:
+    """Set aside the finished runs that meet every condition, so that the workflow solves them again."""
+    from hlctdp.campaign.redo import redo
+    from hlctdp.errors import InputError
+
+    if not (failed or outdated or where or everything):
+        raise InputError("choose runs with --failed, --outdated, --where or --all")
+    typer.echo(redo(campaign, failed=failed, outdated=outdated, where=where or [], dry_run=dry_run))
