@@ -1,0 +1,30 @@
+"""`hlctdp convert`: a solution as CSV files or a workbook."""
+
+from typing import Annotated
+
+import typer
+
+
+def command(
+    instance: Annotated[str, typer.Argument(metavar="INSTANCE", help="The instance file.")],
+    solution: Annotated[str, typer.Argument(metavar="SOLUTION", help="The solution file.")],
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="NAME.xlsx, or NAME.csv for the routes, with NAME-hubs.csv and NAME-summary.csv beside it.",
+        ),
+    ],
+) -> None:
+    """Check a solution and write it as CSV files or a workbook."""
+    from hlctdp.errors import InputError
+    from hlctdp.instances.solution_tables import write_solution_tables
+    from hlctdp.problem.files import read_instance, read_solution
+
+    try:
+        written = write_solution_tables(read_instance(instance), read_solution(solution), output)
+    except InputError as error:
+        raise error.within(file=solution) from None
+    typer.echo(f"Wrote {', '.join(map(str, written))}")

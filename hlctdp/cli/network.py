@@ -1,0 +1,35 @@
+"""`hlctdp network`: what a network's files hold, and what had to be assumed."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from hlctdp.cli import network_options as options
+
+
+def command(
+    context: typer.Context,
+    file: Annotated[str | None, typer.Argument(metavar="FILE", help="A network file, or cab100.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    flow: options.Flow = None,
+    distance: options.Distance = None,
+    time: options.Time = None,
+    node_table: options.NodeTable = None,
+    setup_costs: options.SetupCosts = None,
+    name: options.Name = None,
+    order: options.Order = None,
+    flow_sheet: options.FlowSheet = None,
+    distance_sheet: options.DistanceSheet = None,
+    time_sheet: options.TimeSheet = None,
+    node_sheet: options.NodeSheet = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    distance_scale: options.DistanceScale = None,
+) -> None:
+    """Read a network, and print what was read and what was assumed."""
+    from hlctdp.instances.source import load_network
+    from hlctdp.instances.summary import describe, summarise
+
+    summary = summarise(load_network(options.network_source(context.params)))
+    typer.echo(json.dumps(summary, indent=2) if as_json else describe(summary))

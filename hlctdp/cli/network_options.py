@@ -1,0 +1,52 @@
+"""The flags that say where a network's files are and how to read them, and what their commands share."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from hlctdp.instances.source import NetworkSource
+    from hlctdp.problem.instance import Instance
+
+
+def _file(text: str) -> Any:
+    return typer.Option(help=text, metavar="FILE", rich_help_panel="Network files")
+
+
+def _reading(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="How to read the files")
+
+
+Flow = Annotated[str | None, _file("The flows, if the network is a pair of files.")]
+Distance = Annotated[str | None, _file("The distances (unit costs), if the network is a pair of files.")]
+Time = Annotated[str | None, _file("Travel times. Default: the distances.")]
+NodeTable = Annotated[str | None, _file("Names, coordinates, set-up costs, and which nodes may be hubs.")]
+SetupCosts = Annotated[str | None, _file("One set-up cost per node.")]
+Name = Annotated[str | None, _reading("The name to go by. Default: the file's.", "TEXT")]
+Order = Annotated[str | None, _reading("The file's matrices in order: flow, distance, time, skip.", "A,B")]
+FlowSheet = Annotated[str | None, _reading("The workbook's sheet of flows.", "SHEET")]
+DistanceSheet = Annotated[str | None, _reading("The workbook's sheet of distances.", "SHEET")]
+TimeSheet = Annotated[str | None, _reading("The workbook's sheet of travel times.", "SHEET")]
+NodeSheet = Annotated[str | None, _reading("The workbook's sheet of nodes.", "SHEET")]
+Decimal = Annotated[str | None, _reading("The decimal mark: point or comma.", "MARK")]
+Encoding = Annotated[str | None, _reading("The code page of text that is not Unicode: cp1252, ...", "NAME")]
+DistanceScale = Annotated[float | None, _reading("Multiplies the distances.", "X")]
+
+
+def network_source(flags: Mapping[str, Any]) -> "NetworkSource":
+    """The source that a command's flags describe."""
+    from hlctdp.instances.source import NetworkSource
+
+    return NetworkSource.from_flags({key: flags.get(key) for key in NetworkSource.model_fields})
+
+
+def save_instance(instance: "Instance", path: str) -> None:
+    """Write the instance and say what it holds."""
+    from hlctdp.problem.files import write_instance
+
+    write_instance(instance, path)
+    typer.echo(
+        f"Wrote {path}: {instance.name}, with {len(instance.nodes)} nodes, "
+        f"{len(instance.hubs)} candidate hubs and {len(instance.commodities)} commodities"
+    )

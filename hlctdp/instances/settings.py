@@ -1,0 +1,28 @@
+"""The base of the records that users fill in through flags, campaign files or the API."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from hlctdp.errors import InputError
+
+
+class Settings(BaseModel):
+    """Frozen, finite, and closed to unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def from_flags(cls, values: Mapping[str, Any], spelling: Mapping[str, str] | None = None) -> Self:
+        """Build from the values that are not None. An error names the flag: its `spelling`, or the key."""
+        try:
+            return cls.model_validate({key: value for key, value in values.items() if value is not None})
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].removeprefix("Value error, ")
+            if not first["loc"]:
+                raise InputError(cause) from None
+            key = str(first["loc"][0])
+            flag = (spelling or {}).get(key, "--" + key.replace("_", "-"))
+            raise InputError(f"{cause[0].lower()}{cause[1:]} (got {first['input']})", place=flag) from None

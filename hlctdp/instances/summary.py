@@ -1,0 +1,74 @@
+"""The figures by which a user can tell that a network was read rightly."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hlctdp.instances.network import Network
+from hlctdp.problem.arrays import Floats
+
+
+def summarise(network: Network) -> dict[str, Any]:
+    """`total_flow` is the file's own total; instances leave out the diagonal, as `off_diagonal_flow` does."""
+    pairs = ~np.eye(len(network.nodes), dtype=bool)
+    coordinates = "geographic" if network.geographic else "plane"
+    return {
+        "name": network.name,
+        "layout": network.layout,
+        "nodes": len(network.nodes),
+        "total_flow": math.fsum(network.flow.flat),
+        "off_diagonal_flow": math.fsum(network.flow[pairs]),
+        "pairs_with_flow": int(np.count_nonzero(network.flow[pairs])),
+        "flow": _matrix(network.flow),
+        "distance": _matrix(network.distance),
+        "time": None if network.time is None else _matrix(network.time),
+        "setup_costs": None if network.setup_costs is None else _spread(network.setup_costs),
+        "candidate_hubs": len(network.nodes) if network.candidates is None else int(network.candidates.sum()),
+        "coordinates": None if network.coordinates is None else coordinates,
+        "node_names": list(network.nodes),
+        "labels": None if network.labels is None else list(network.labels),
+        "assumptions": list(network.assumptions),
+    }
+
+
+def describe(summary: dict[str, Any]) -> str:
+    """The summary as text."""
+    names = summary["labels"] or summary["node_names"]
+    total, between = summary["total_flow"], summary["off_diagonal_flow"]
+    diagonal = "" if total == between else f", or {between:,.10g} without the diagonal, which instances omit"
+    lines = {
+        "Network": summary["name"],
+        "Layout": summary["layout"],
+        "Nodes": f"{summary['nodes']} ({', '.join(names[:5])}{', ...' if len(names) > 5 else ''})",
+        "Total flow": f"{total:,.10g}{diagonal}",
+        "Flow": _phrase(summary["flow"], summary["node_names"]),
+        "Distance": _phrase(summary["distance"], summary["node_names"]),
+        "Time": _phrase(summary["time"], summary["node_names"]) or "none given: the distances stand in",
+        "Set-up costs": _phrase(summary["setup_costs"], []) or "none given: the recipe supplies them",
+        "May be hubs": f"{summary['candidate_hubs']} nodes",
+        "Coordinates": summary["coordinates"] or "none given: maps are laid out from the distances",
+    }
+    rows = [*lines.items(), *(("Assumed", assumption) for assumption in summary["assumptions"])]
+    return "\n".join(f"{key:<14}{value}" for key, value in rows)
+
+
+def _spread(values: Floats) -> dict[str, Any]:
+    return {"min": float(values.min()), "mean": math.fsum(values) / len(values), "max": float(values.max())}
+
+
+def _matrix(matrix: Floats) -> dict[str, Any]:
+    return _spread(matrix[~np.eye(len(matrix), dtype=bool)]) | {
+        "symmetric": bool(np.array_equal(matrix, matrix.T)),
+        "first_to_second": float(matrix[0, 1]),
+    }
+
+
+def _phrase(figures: dict[str, Any] | None, nodes: list[str]) -> str:
+    if figures is None:
+        return ""
+    text = f"{figures['min']:,.7g} to {figures['max']:,.7g}, mean {figures['mean']:,.7g}"
+    if "symmetric" in figures:
+        shape = "symmetric" if figures["symmetric"] else "asymmetric"
+        text += f", {shape}; from {nodes[0]} to {nodes[1]}: {figures['first_to_second']:,.10g}"
+    return text
