@@ -1,0 +1,71 @@
+"""The `hlctdp` command. Each module of this package holds one subcommand, as its function `command`."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from hlctdp.errors import InputError, LicenceError
+
+COMMANDS = (
+    "generate", "network", "tabulate", "stats", "solve", "check", "export", "convert", "plot",
+    "init", "status", "redo", "report",
+)  # fmt: skip
+BAD_INPUT = 2
+NO_RESOURCES = 3
+
+app = typer.Typer(
+    name="hlctdp",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"hlctdp {import_module('hlctdp').__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Hub location with congestion and time-sensitive demand."""
+
+
+for _name in COMMANDS:
+    if import_module("importlib.util").find_spec(f"hlctdp.cli.{_name}"):
+        app.command(_name)(import_module(f"hlctdp.cli.{_name}").command)
+if import_module("importlib.util").find_spec("hlctdp.cli.workflow"):
+    app.add_typer(import_module("hlctdp.cli.workflow").app, name="workflow", hidden=True)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a subcommand, and turn the errors that a user can act on into one line and an exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="hlctdp")
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        file = error.filename2 or error.filename
+        _fail(f"{file}: {error.strerror}" if file else str(error), BAD_INPUT)
+    except LicenceError as error:
+        _fail(str(error), BAD_INPUT)
+    except MemoryError:
+        _fail("out of memory", NO_RESOURCES)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    typer.echo(f"error: {message}", err=True)
+    sys.exit(code)

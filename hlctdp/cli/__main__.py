@@ -1,0 +1,3 @@
+from hlctdp.cli import main
+
+main()
