@@ -1,0 +1,78 @@
+"""The variables and constraint families that the formulations share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hlctdp.formulations.builder import Builder
+from hlctdp.formulations.model import Index, Sum, Variables
+from hlctdp.formulations.routes import travel_time
+from hlctdp.problem.arrays import Arrays, Floats
+
+
+class HubModel(Builder):
+    """A builder that knows the instance, its usual index sets, and the location variables Y."""
+
+    def __init__(self, data: Arrays) -> None:
+        super().__init__()
+        self.data = data
+        C, K = len(data.origin), len(data.hub_node)
+        self.hubs, self.commodities = Index.grid("k", K), Index.grid("c", C)
+        self.sites = Index.where("kl", data.has_hub_level)
+        self.offers = Index.where("cr", data.has_demand_level)
+        self.commodity_hubs = Index.grid("ck", C, K)
+        self.Y = self.variables("Y", self.sites, gain=-data.setup_cost[data.has_hub_level])
+        self.Y_for_all = self.Y.for_each_commodity(C)
+        # Capacity beyond all demand is of no use, and would only spoil the scaling.
+        self.capacity: Floats = np.minimum(data.capacity, data.demand.max(axis=1).sum())
+
+    def commodity_sites(self) -> Index:
+        present = self.data.has_hub_level
+        return Index.where("ckl", np.broadcast_to(present, (len(self.commodities), *present.shape)))
+
+    def one_hub_level(self) -> None:
+        self.at_most("one_hub_level", self.hubs, self.Y.by("k"), 1)
+
+    def one_demand_level(self, served: Variables) -> None:
+        self.at_most("one_demand_level", self.commodities, served.by("c"), 1)
+
+    def open_hubs(self, x: Variables) -> None:
+        self.at_most("open_hubs", self.commodity_hubs, passing(x, "c") - self.Y_for_all.by("ck"))
+
+    def load_limits(self, load: Sum) -> None:
+        """A hub's load lies between the capacity of the level below its own, and that of its own."""
+        k, l = self.Y["k"], self.Y["l"]
+        floor = self.Y.by("k", self.capacity[k, l - 1], where=l > 0)
+        largest = self.capacity.max(axis=1)
+        self.at_most("least_load", self.hubs, floor - load, unit=largest)
+        self.at_most("capacity", self.hubs, load - self.Y.by("k", self.capacity[k, l]), unit=largest)
+
+    def deadlines(self, x: Variables, transit: Sum, beta: Variables) -> None:
+        """Travel and transit fit the level's time limit. A missing limit becomes one that never binds."""
+        travel = travel_time(self.data, x["c"], x["k"], x["m"])
+        longest = np.zeros(len(self.commodities))
+        np.maximum.at(longest, x["c"], travel)
+        longest += 2 * self.data.transit_time.max(initial=0)
+        limit = np.minimum(self.data.max_time, longest[:, None])
+        allowed = beta.by("c", limit[beta["c"], beta["r"]])
+        unit = np.where(limit.any(axis=1), limit.max(axis=1), longest)
+        self.at_most("deadline", self.commodities, x.by("c", travel) + transit - allowed, unit=unit)
+
+    def first_and_last_hub(self, x: Variables) -> None:
+        """An open origin is the first hub, and an open destination the last."""
+        Y, data = self.Y_for_all, self.data
+        for name, axis, end in (("first_hub", "k", data.origin_hub), ("last_hub", "m", data.destination_hub)):
+            elsewhere = x.by("c", where=x[axis] != end[x["c"]])
+            is_open = Y.by("c", where=Y["k"] == end[Y["c"]])
+            self.at_most(name, Index.where("c", end >= 0), elsewhere + is_open, 1)
+
+
+def passing(routes: Variables, axes: str = "", times: ArrayLike = 1.0) -> Sum:
+    """Sum routes by `axes` and by each hub that they pass: once for one hub, once at each of two."""
+    two_hubs = routes["k"] != routes["m"]
+    return routes.by(axes + "k", times) + routes.by(axes + "m", times, where=two_hubs)
+
+
+def shares(values: Floats) -> tuple[Floats, Floats]:
+    """The largest value in each row, and all values as shares of it."""
+    largest = values.max(axis=1)
+    return largest, values / np.where(largest > 0, largest, 1)[:, None]

@@ -1,0 +1,53 @@
+"""F3: one binary for each option that meets its deadline, so that time needs no constraint."""
+
+from hlctdp.formulations.common import HubModel
+from hlctdp.formulations.elimination import Tally, joined
+from hlctdp.formulations.formulation import Formulation, Rules
+from hlctdp.formulations.model import Model
+from hlctdp.formulations.options import AXES, options
+from hlctdp.formulations.routes import net_profit
+from hlctdp.formulations.sizes import Counts, Size
+from hlctdp.problem.arrays import Arrays
+
+
+def build(data: Arrays, _: Rules) -> Model:
+    (C, R), (K, L) = data.demand.shape, data.capacity.shape
+    kept = joined(AXES, (C, K, K, R, L, L), options(data))
+    model = HubModel(data)
+
+    x = model.variables("x", kept, gain=net_profit(data, kept["c"], kept["k"], kept["m"], kept["r"]))
+    two_hubs, w = x["k"] != x["m"], data.demand[x["c"], x["r"]]
+    uses = x.by("ckl") + x.by("cmn", where=two_hubs)
+    load = x.by("kl", w) + x.by("mn", w, where=two_hubs)
+    W = model.capacity[data.has_hub_level]
+
+    model.one_demand_level(x)
+    model.one_hub_level()
+    model.at_most("open_sites", model.commodity_sites(), uses - model.Y_for_all.by("ckl"))
+    model.at_most("capacity", model.sites, load - model.Y.by("kl", W), unit=W)
+    model.first_and_last_hub(x)
+    return model.model()
+
+
+def count(data: Arrays, _: Rules) -> Tally:
+    return Tally(kept=sum(len(subscripts[0]) for subscripts in options(data)))
+
+
+def size(n: Counts, routes: int) -> Size:
+    return Size(
+        routes=routes,
+        binaries=n.sites + routes,
+        continuous=0,
+        constraints=n.commodities + n.hubs + (n.commodities + 1) * n.sites + n.hub_ends,
+        nonzeros=7 * routes + (3 * n.commodities + 2) * n.sites,
+    )
+
+
+F3 = Formulation(
+    name="F3",
+    takes_preset=False,
+    build=build,
+    count=count,
+    size=size,
+    typical_routes=lambda d, _: 0.04 * d.C * (d.K * d.L) ** 2 * d.R,
+)

@@ -1,0 +1,83 @@
+"""One way in to every method: the MILP formulations and the decomposition."""
+
+from hlctdp.errors import InputError
+from hlctdp.formulations import DEFAULT_PRESET, FORMULATIONS, PRESETS, Dimensions, Size, memory, survey
+from hlctdp.formulations.formulation import Formulation
+from hlctdp.problem.arrays import Arrays
+from hlctdp.problem.instance import Instance
+from hlctdp.problem.search import Controls, OnProgress, Result
+from hlctdp.solvers import SOLVER_CHOICES
+
+DECOMPOSITION = "decomposition"
+METHODS = (*FORMULATIONS, DECOMPOSITION)
+_NO_LIMITS = Controls()
+
+
+def takes_solver(method: str) -> bool:
+    return method in FORMULATIONS
+
+
+def takes_preset(method: str) -> bool:
+    return method in FORMULATIONS and FORMULATIONS[method].takes_preset
+
+
+def choose(value: str, choices: tuple[str, ...], place: str) -> str:
+    """The one of `choices` that `value` spells, in any letter case."""
+    for choice in choices:
+        if choice.lower() == str(value).lower():
+            return choice
+    raise InputError(f'"{value}" is none of {", ".join(choices)}', place=place)
+
+
+def formulation_of(method: str) -> Formulation:
+    return FORMULATIONS[choose(method, tuple(FORMULATIONS), "method")]
+
+
+def preset_of(preprocessing: str | None) -> str:
+    return choose(preprocessing or DEFAULT_PRESET, tuple(PRESETS), "preprocessing")
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = DECOMPOSITION,
+    preprocessing: str | None = None,
+    solver: str = "auto",
+    controls: Controls = _NO_LIMITS,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Search for the best solution. A method that takes no preset or no solver ignores it.
+
+    Ctrl-C during the search returns the best solution so far, with the status `interrupted`.
+    Raises ModelTooLargeError before building what cannot fit, and LicenceError if Gurobi refuses.
+    """
+    method, preset = choose(method, METHODS, "method"), preset_of(preprocessing)
+    solver = choose(solver, SOLVER_CHOICES, "solver")
+    if takes_solver(method):
+        from hlctdp.methods.milp import solve_milp
+
+        return solve_milp(instance, FORMULATIONS[method], preset, solver, controls, on_progress)
+    if controls.parameters:
+        raise InputError(f"the method {method} takes none", place="solver parameters")
+    from hlctdp import decomposition
+
+    return decomposition.solve(instance, controls, on_progress)
+
+
+def stats(instance: Instance, *, method: str = "F2", preprocessing: str | None = None) -> dict[str, float]:
+    """A formulation's exact size, elimination shares and estimated peak memory, without building it."""
+    return survey(Arrays.of(instance), formulation_of(method), preset_of(preprocessing)).figures()
+
+
+def estimate_size(method: str, preprocessing: str | None, dimensions: Dimensions) -> Size:
+    """A formulation's size from the dimensions alone, if it keeps as many routes as CAB100 does at most."""
+    return FORMULATIONS[method].typical_size(dimensions, preset_of(preprocessing))
+
+
+def estimate_memory(method: str, preprocessing: str | None, dimensions: Dimensions) -> int:
+    """Any method's peak memory in bytes, from the dimensions alone."""
+    if takes_solver(method):
+        return memory.solve_bytes(estimate_size(method, preprocessing, dimensions))
+    from hlctdp.decomposition.memory import estimate_bytes
+
+    return estimate_bytes(dimensions.C, dimensions.K, dimensions.L, dimensions.R)
