@@ -7,14 +7,15 @@ from typing import Annotated, NoReturn
 
 import typer
 
+import hlctdp
 from hlctdp.errors import InputError, LicenceError
 
 COMMANDS = (
     "generate", "network", "tabulate", "stats", "solve", "check", "export", "convert", "plot",
-    "init", "status", "redo", "report",
+    "init", "status", "redo", "collect", "report",
 )  # fmt: skip
 BAD_INPUT = 2
-NO_RESOURCES = 3
+FAILED = 1
 
 app = typer.Typer(
     name="hlctdp",
@@ -28,7 +29,7 @@ app = typer.Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
-        typer.echo(f"hlctdp {import_module('hlctdp').__version__}")
+        typer.echo(f"hlctdp {hlctdp.__version__}")
         raise typer.Exit
 
 
@@ -42,10 +43,8 @@ def _options(
 
 
 for _name in COMMANDS:
-    if import_module("importlib.util").find_spec(f"hlctdp.cli.{_name}"):
-        app.command(_name)(import_module(f"hlctdp.cli.{_name}").command)
-if import_module("importlib.util").find_spec("hlctdp.cli.workflow"):
-    app.add_typer(import_module("hlctdp.cli.workflow").app, name="workflow", hidden=True)
+    app.command(_name)(import_module(f"hlctdp.cli.{_name}").command)
+app.add_typer(import_module("hlctdp.cli.workflow").app, name="workflow", hidden=True)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -55,15 +54,13 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="hlctdp")
-    except InputError as error:
+    except (InputError, LicenceError) as error:
         _fail(str(error), BAD_INPUT)
     except OSError as error:
         file = error.filename2 or error.filename
         _fail(f"{file}: {error.strerror}" if file else str(error), BAD_INPUT)
-    except LicenceError as error:
-        _fail(str(error), BAD_INPUT)
     except MemoryError:
-        _fail("out of memory", NO_RESOURCES)
+        _fail("out of memory", FAILED)
 
 
 def _fail(message: str, code: int) -> NoReturn:

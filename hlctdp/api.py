@@ -1,0 +1,80 @@
+"""The public functions that are more than a re-export. Heavy libraries load on first use."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hlctdp import methods
+from hlctdp.instances.network import Network
+from hlctdp.problem.instance import Instance
+from hlctdp.problem.search import DEFAULT_GAP, Controls, OnProgress, Result
+from hlctdp.problem.solution import Solution
+from hlctdp.storage import StrPath
+
+
+def read_network(file: StrPath | None = None, **settings: Any) -> Network:
+    """Read "cab100" or a file. `settings` are those of a campaign's network, such as flow and distance."""
+    from hlctdp.instances.source import NetworkSource, load_network
+
+    return load_network(NetworkSource.from_flags({"file": file, **settings}, {key: key for key in settings}))
+
+
+def generate(network: Network | StrPath = "cab100", **recipe: Any) -> Instance:
+    """Make an instance by the paper's recipe, whose parameters (alpha, n, L, R, seed, ...) are keywords."""
+    from hlctdp.instances import recipe as recipes
+
+    parameters = recipes.Recipe.from_flags(recipe, {key: key for key in recipe})
+    return recipes.generate(network if isinstance(network, Network) else read_network(network), parameters)
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = methods.DECOMPOSITION,
+    preprocessing: str | None = None,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    gap: float = DEFAULT_GAP,
+    threads: int = 1,
+    seed: int = 0,
+    log_file: StrPath | None = None,
+    parameters: Mapping[str, bool | int | float | str] | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """Search for the best solution, by "decomposition", "F1", "F2" or "F3".
+
+    `preprocessing` ("none", "paper" or by default "full") applies to F1 and F2; `solver` ("auto", "gurobi"
+    or "highs") and its `parameters` to F1, F2 and F3. Ctrl-C returns the best solution so far.
+    """
+    controls = Controls(
+        time_limit=time_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        log_file=None if log_file is None else Path(log_file),
+        parameters=parameters or {},
+    )
+    return methods.solve(
+        instance,
+        method=method,
+        preprocessing=preprocessing,
+        solver=solver,
+        controls=controls,
+        on_progress=on_progress,
+    )
+
+
+def export(
+    instance: Instance, path: StrPath, *, method: str = "F2", preprocessing: str | None = None
+) -> None:
+    """Write F1, F2 or F3 as an .mps or .lp file that maximises the profit."""
+    from hlctdp.methods.export import export
+
+    export(instance, path, method=method, preprocessing=preprocessing)
+
+
+def plot(instance: Instance, solution: Solution, path: StrPath, *, hub: str | None = None) -> None:
+    """Draw the solution's network, or the flows through one open hub, as a .pdf, .svg or .png file."""
+    from hlctdp.report.plot import plot_solution
+
+    plot_solution(instance, solution, Path(path), hub)

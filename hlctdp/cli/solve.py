@@ -1,0 +1,131 @@
+"""`hlctdp solve`: the best solution of an instance, and a bound on any better one."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hlctdp.cli.model_options import InstanceFile, Preprocessing, require_writable
+from hlctdp.errors import InputError, ModelTooLargeError
+
+if TYPE_CHECKING:
+    from hlctdp.problem.instance import Instance
+    from hlctdp.problem.solution import Solution
+
+EXIT_CODES = {"optimal": 0, "time_limit": 0, "interrupted": 130}
+
+
+def command(
+    instance: InstanceFile,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .json, .csv or .xlsx file.")
+    ] = None,
+    method: Annotated[
+        str, typer.Option(metavar="F1|F2|F3|decomposition", help="How to solve.")
+    ] = "decomposition",
+    preprocessing: Preprocessing = None,
+    solver: Annotated[
+        str,
+        typer.Option(metavar="auto|gurobi|highs", help="For F1 to F3. auto is Gurobi if its licence allows."),
+    ] = "auto",
+    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds of search.")] = None,
+    threads: Annotated[int, typer.Option(metavar="T", help="Threads to use.")] = 1,
+    gap: Annotated[float, typer.Option(metavar="G", help="The relative gap that counts as optimal.")] = 1e-5,
+    seed: Annotated[int, typer.Option(help="The solver's random seed.")] = 0,
+    log_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Append the solver's log here.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="A parameter of the solver. Repeatable.")
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print no progress.")] = False,
+) -> None:
+    """Solve an instance. Ctrl-C ends the search and keeps the best solution so far."""
+    from hlctdp import methods
+    from hlctdp.cli.solve_display import ProgressLines, print_summary
+    from hlctdp.problem.files import read_instance
+    from hlctdp.problem.search import Controls
+
+    method, preset = methods.choose(method, methods.METHODS, "--method"), methods.preset_of(preprocessing)
+    parameters = dict(map(_parameter, parameter or []))
+    controls = Controls(
+        time_limit=time_limit, gap=gap, threads=threads, seed=seed, log_file=log_file, parameters=parameters
+    )
+    for path, other in ((output, log_file), (log_file, None)):
+        if path:
+            require_writable(path, instance, other)
+    problem = read_instance(instance)
+    if preprocessing and not methods.takes_preset(method):
+        typer.echo(f"Note: {method} has its own rules, so --preprocessing has no effect", err=True)
+    if solver.lower() in ("gurobi", "highs") and not methods.takes_solver(method):
+        typer.echo(f"Note: {method} needs no solver, so --solver has no effect", err=True)
+
+    try:
+        with _sigterm_as_ctrl_c():
+            result = methods.solve(
+                problem, method=method, preprocessing=preset, solver=solver, controls=controls,
+                on_progress=None if quiet else ProgressLines(),
+            )  # fmt: skip
+            note = _save(problem, result.solution, output) if output else "Not saved: -o names a file for it"
+    except ModelTooLargeError as error:
+        raise error.within(file=instance) from None
+
+    how = method + (f", preprocessing {preset}" if methods.takes_preset(method) else "")
+    if methods.takes_solver(method):
+        how += f", solver {result.solver}" + (" (chosen by auto)" if solver.lower() == "auto" else "")
+    print_summary(problem, result, how)
+    typer.echo(note)
+    _leave(EXIT_CODES.get(result.solution.status, 1))
+
+
+def _parameter(text: str) -> tuple[str, bool | int | float | str]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals):
+        raise InputError(f'expected NAME=VALUE, found "{text}"', place="--parameter")
+    for kind in (int, float):
+        with suppress(ValueError):
+            return name, kind(value)
+    return name, {"true": True, "false": False}.get(value.lower(), value)
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """Only the first SIGTERM interrupts, since Slurm sends two."""
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _save(instance: "Instance", solution: "Solution", output: Path) -> str:
+    from hlctdp.problem.files import write_solution
+
+    if solution.objective is None and solution.status == "interrupted" and output.exists():
+        return f"Left {output} as it was"
+    if output.suffix.lower() in (".csv", ".xlsx"):
+        from hlctdp.instances.solution_tables import write_solution_tables
+
+        return f"Wrote {', '.join(map(str, write_solution_tables(instance, solution, output)))}"
+    write_solution(solution, output)
+    return f"Wrote {output}"
+
+
+def _leave(code: int) -> None:
+    """Exit, without waiting for a solver that has not heeded the request to stop."""
+    from hlctdp.solvers.running import solver_left_running
+
+    if solver_left_running():
+        sys.stdout.flush()
+        os._exit(code)
+    raise typer.Exit(code)
