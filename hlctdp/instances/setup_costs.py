@@ -29,7 +29,7 @@ class SetupCosts(NamedTuple):
 
 
 def setup_costs(network: Network, recipe: Recipe, activity: Floats, hubs: Ints, traffic: float) -> SetupCosts:
-    """`activity` is each node's in-plus-out flow; `traffic` is the cost that SHARE_OF_TRAFFIC is a share of."""
+    """`activity` is each node's in-plus-out flow; SHARE_OF_TRAFFIC applies to `traffic`."""
     derived = _rounded(SHARE_OF_TRAFFIC * traffic)
     if network.setup_costs is not None and recipe.base_setup_cost is None:
         return _own(network.setup_costs[hubs], recipe.beta_G, derived, network.setup_costs_found)
