@@ -18,7 +18,8 @@ def command(
     ] = None,
 ) -> None:
     """Draw a solution's network: hubs by level, backbone and access links by flow."""
+    from hlctdp.problem.files import read_instance, read_solution
     from hlctdp.report.plot import plot_solution
 
-    plot_solution(instance, solution, output, hub)
+    plot_solution(read_instance(instance), read_solution(solution), output, hub, source=str(solution))
     typer.echo(f"Wrote {output}")

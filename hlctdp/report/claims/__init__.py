@@ -1,0 +1,5 @@
+"""The paper's claims about solutions, each as a test. A new file of claims is registered here."""
+
+from hlctdp.report.claims import discount, levels, money
+
+CLAIMS = [*discount.CLAIMS, *money.CLAIMS, *levels.CLAIMS]

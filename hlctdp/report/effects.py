@@ -1,0 +1,20 @@
+"""The effect of one grid parameter, measured on instances that differ in nothing else."""
+
+import pandas as pd
+
+from hlctdp.report.claims.claim import alike
+from hlctdp.report.study import Study
+
+
+def matched(study: Study) -> dict[str, pd.DataFrame]:
+    """By axis, the best solutions of each `family` of instances that is solved at every value of the axis."""
+    found = {}
+    for axis in study.axes:
+        rows = study.solved[study.solved[axis].notna()]
+        values = rows[axis].nunique()
+        if axis != "instance" and values > 1:
+            rows = rows.assign(family=alike(rows, study.axes, axis))
+            complete = rows[rows.groupby("family")[axis].transform("size") == values]
+            if len(complete):
+                found[axis] = complete
+    return found

@@ -1,0 +1,104 @@
+"""The grid behind a campaign's runs: what tells its instances apart, and its configurations."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from hlctdp.instances.parameters import Recipe
+from hlctdp.report import cells
+from hlctdp.report.published import KEYS as PAPER_AXES
+from hlctdp.report.table import Column
+
+SETTINGS = [
+    "method",
+    "preprocessing",
+    "solver",
+    "parameters",
+    "time_limit",
+    "gap_limit",
+    "threads",
+    "solver_seed",
+]
+_HEADERS = {"alpha": "α", "gamma": "γ", "L": "|L|", "R": "|R|", "network": "Network", "instance": "Instance"}
+_FACTORS = ("demand_factors", "service_factors")
+
+
+def configurations(runs: pd.DataFrame, order: Sequence[str]) -> tuple[pd.Series, list[str]]:
+    """Each run's label, and the labels in order. A label that covers unlike settings is split by them."""
+    labels, ordered = runs["configuration"].copy(), list[str]()
+    for label in dict.fromkeys([*order, *runs["configuration"]]):
+        own = runs[runs["configuration"] == label]
+        for name in SETTINGS:
+            if own[name].nunique() > 1:
+                labels[own.index] += own[name].map(lambda v, name=name: f", {name} {cells.setting(v).text}")
+        ordered += labels[own.index].unique().tolist()
+    return labels, ordered
+
+
+def instances(runs: pd.DataFrame, varying: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """A row per instance, in the paper's order, and the axes: the columns that together name a row."""
+    first = runs.drop_duplicates("instance_id").set_index("instance_id")
+    recipes = first["recipe"].map(json.loads, na_action="ignore")
+    frame = first[["instance", "network", *PAPER_AXES, "seed"]].rename(columns={"instance": "name"})
+    frame["instance"] = frame["name"].where(recipes.isna())
+    extra = [axis for axis in varying if axis not in PAPER_AXES]
+    frame["factors"] = [factors_of(recipe) for recipe in recipes]
+    for index, name in enumerate(_FACTORS):
+        frame[name] = [_spelled(pair[index]) or None for pair in frame["factors"]]
+    for name in extra:
+        if name not in frame:
+            frame[name] = [_parameter(recipe, name) for recipe in recipes]
+    if frame.duplicated([*extra, *PAPER_AXES]).any():
+        extra, frame["instance"] = list(dict.fromkeys([*extra, "instance"])), frame["name"]
+    return frame.sort_values([*extra, "n", "alpha", "L", "R"], kind="stable"), [*extra, *PAPER_AXES]
+
+
+def _parameter(recipe: Any, name: str) -> Any:
+    return recipe.get(name, Recipe.model_fields[name].default) if isinstance(recipe, Mapping) else None
+
+
+def factors_of(recipe: Any) -> tuple[tuple[tuple[float, ...], ...], ...]:
+    """A recipe's demand factors and service factors; both are empty if there is no recipe."""
+    return tuple(tuple(map(tuple, _parameter(recipe, name) or ())) for name in _FACTORS)
+
+
+def _spelled(factors: Sequence[Sequence[float]]) -> str:
+    return "; ".join("/".join(cells.setting(value).text for value in level) for level in factors)
+
+
+def level_names(rows: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The names of the demand and the service levels: the paper's if the factors are, else numbers."""
+    paper, named = Recipe(), []
+    for index, (count, name) in enumerate(zip(("R", "L"), _FACTORS, strict=True)):
+        most = int(rows[count].max())
+        known = all(
+            pair[index][:used] == getattr(paper, name)[:used]
+            for pair, used in zip(rows["factors"], rows[count], strict=True)
+        )
+        named.append(["medium", "high", "low"][:most] if known else [f"level {i + 1}" for i in range(most)])
+    return named[0], named[1]
+
+
+def header(axis: str) -> str:
+    return _HEADERS.get(axis, axis)
+
+
+def key_columns(rows: pd.DataFrame, axes: Sequence[str]) -> list[Column]:
+    return [
+        Column(
+            axis,
+            header(axis),
+            [cells.setting(v) for v in rows[axis]],
+            prose=axis in ("network", "instance", *_FACTORS),
+        )
+        for axis in axes
+    ]
+
+
+def describe(row: cells.Run, axes: Sequence[str]) -> str:
+    """Such as "α = 0.2, n = 30"; a network or an instance file goes by its name alone."""
+    values = {axis: cells.setting(row[axis]).text for axis in axes}
+    names = ("network", "instance")
+    return ", ".join(text if a in names else f"{header(a)} = {text}" for a, text in values.items() if text)

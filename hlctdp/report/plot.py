@@ -1,0 +1,75 @@
+"""One solution as a figure file."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from hlctdp.errors import InputError
+from hlctdp.instances.layout import node_labels, node_positions
+from hlctdp.problem.checker import check
+from hlctdp.problem.instance import Instance
+from hlctdp.problem.solution import Solution
+from hlctdp.report import grid
+from hlctdp.report.figures.canvas import Scene
+from hlctdp.report.figures.hub_flows import hub_flow_map
+from hlctdp.report.figures.network import network_map
+from hlctdp.report.figures.style import FORMATS, house_style, to_bytes
+from hlctdp.storage import replacing
+
+
+def plot_solution(
+    instance: Instance, solution: Solution, output: Path, hub: str | None = None, *, source: str = ""
+) -> None:
+    """Draw the network, or the flows through `hub`, in the format that the suffix of `output` names.
+
+    `source` is the solution's file, for messages.
+    """
+    kind = output.suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise InputError(f"the name must end in {', '.join(f'.{known}' for known in FORMATS)}", file=output)
+    scene = _scene(instance, solution, source)
+    with house_style():
+        content = to_bytes(
+            network_map(scene) if hub is None else hub_flow_map(scene, _node(scene, hub)), kind
+        )
+    with replacing(output) as scratch:
+        scratch.write_bytes(content)
+
+
+def _scene(instance: Instance, solution: Solution, source: str) -> Scene:
+    verdict = check(instance, solution)
+    if not verdict.ok:
+        raise InputError(f"not a solution of {instance.name} ({verdict.violations[0]})", file=source)
+    if solution.objective is None:
+        raise InputError(f"there is no solution to draw (status {solution.status})", file=source)
+    positions, layout = node_positions(instance)
+    levels = {
+        "L": max((len(hub.levels) for hub in instance.hubs), default=1),
+        "R": max((len(commodity.levels) for commodity in instance.commodities), default=1),
+        "factors": grid.factors_of(instance.recipe),
+    }
+    demand_levels, service_levels = grid.level_names(pd.DataFrame([levels]))
+    return Scene(
+        title=instance.name,
+        solution=solution,
+        demands=[use.demand for use in verdict.routes],
+        positions=dict(zip(instance.nodes, positions.tolist(), strict=True)),
+        labels=dict(zip(instance.nodes, node_labels(instance), strict=True)),
+        layout=layout,
+        demand_levels=demand_levels,
+        service_levels=service_levels,
+    )
+
+
+def _node(scene: Scene, name: str) -> str:
+    """The open hub with this node name, or else with this label in any letter case."""
+    labels = {hub.node: scene.labels[hub.node] for hub in scene.solution.hubs}
+    found = (
+        [name]
+        if name in labels
+        else [n for n, label in labels.items() if label.casefold() == name.casefold()]
+    )
+    if len(found) != 1:
+        known = ", ".join(n if n == label else f"{n} ({label})" for n, label in labels.items()) or "none"
+        raise InputError(f'"{name}" does not name one open hub; the open hubs are: {known}', place="--hub")
+    return found[0]

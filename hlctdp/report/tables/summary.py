@@ -1,0 +1,63 @@
+"""A row per configuration."""
+
+from collections.abc import Mapping
+
+from hlctdp.report import cells
+from hlctdp.report.cells import Cell
+from hlctdp.report.measures import NODE_SHIFT, TIME_SHIFT, Summary, summarise
+from hlctdp.report.study import Study
+from hlctdp.report.table import Column, Table
+
+_HEADERS = {
+    "planned": ("Planned", "Runs"),
+    "finished": ("Finished", "Runs"),
+    "feasible": ("Feasible", "Runs"),
+    "proven": ("Proven", "Runs"),
+    "gap_mean": ("Mean", "%Gap"),
+    "gap_sd": ("SD", "%Gap"),
+    "dev_mean": ("Mean", "%Dev"),
+    "dev_sd": ("SD", "%Dev"),
+    "total_seconds": ("Total", "Time (s)"),
+    "sgm_seconds": ("SGM", "Time (s)"),
+    "sgm_nodes": ("SGM", "Nodes"),
+}
+NOTE = (
+    "Gaps and deviations are over the runs with a solution, times and nodes over the finished runs. "
+    f"SGM: geometric mean, shifted by {TIME_SHIFT:g} s or {NODE_SHIFT:g} nodes."
+)
+
+
+def table(study: Study) -> Table:
+    summaries = {label: summarise(runs) for label, runs in study.by_configuration.items()}
+    covered = {
+        frozenset(runs.loc[runs["finished"], "instance_id"]) for runs in study.by_configuration.values()
+    }
+    caution = " The rows cover different instances, so their means cannot be compared." * (len(covered) > 1)
+    return summary_table("Summary by configuration", summaries, NOTE + caution)
+
+
+def summary_table(caption: str, summaries: Mapping[str, Summary], note: str) -> Table:
+    rows = [figures(summary) for summary in summaries.values()]
+    return Table(
+        caption=caption,
+        keys=[
+            Column("configuration", "Configuration", [cells.text(label) for label in summaries], prose=True)
+        ],
+        columns=[
+            Column(name, head, [row[name] for row in rows], group) for name, (head, group) in _HEADERS.items()
+        ],
+        note=note,
+    )
+
+
+def figures(summary: Summary) -> dict[str, Cell]:
+    """A summary as it is printed, both here and in the macros."""
+    made = {
+        name: cells.number(getattr(summary, name), 2 if group.startswith("%") else 0, absent=cells.DASH)
+        for name, (_, group) in _HEADERS.items()
+    }
+    if summary.open_gaps:
+        made["gap_mean"] = cells.open_gap(summary.gap_mean)
+    if summary.finished:
+        made |= {name: cells.duration(getattr(summary, name)) for name in ("total_seconds", "sgm_seconds")}
+    return made
