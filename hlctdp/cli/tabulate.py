@@ -38,9 +38,9 @@ def command(
     """Make an instance from your own tables of hub levels and demand levels, without the recipe."""
     from hlctdp.instances.level_tables import LevelTables, tabulate
 
-    instance, assumptions = tabulate(
+    instance, remarks = tabulate(
         LevelTables.from_flags({key: context.params.get(key) for key in LevelTables.model_fields})
     )
-    for assumption in assumptions:
-        typer.echo(f"Assumed: {assumption}", err=True)
+    for remark in remarks:
+        typer.echo(remark, err=True)
     options.save_instance(instance, output)

@@ -8,7 +8,9 @@ from pydantic import model_validator
 
 from hlctdp.instances import cab100
 from hlctdp.instances.network import Network
+from hlctdp.instances.reading.network import read_network
 from hlctdp.instances.reading.options import ReadingOptions
+from hlctdp.instances.reading.reader import Reader
 
 FILE_KEYS = ("file", "flow", "distance", "time", "node_table", "setup_costs")
 
@@ -48,8 +50,4 @@ class NetworkSource(ReadingOptions):
 
 def load_network(source: NetworkSource) -> Network:
     """Read the network. What the readers had to assume is in its `assumptions`."""
-    if source.file == cab100.NAME and not source.files():
-        return cab100.load_cab100()
-    from hlctdp.instances.reading.network import read_network
-
-    return read_network(source)
+    return read_network(Reader(source), source.network_name())

@@ -37,7 +37,10 @@ class ReadingOptions(Settings):
     )
     encoding: str | None = Field(default=None, description="The code page of text that is not Unicode.")
     distance_scale: float | None = Field(
-        default=None, gt=0, description="Multiplies the distances. If unset: 0.001 in the AP layout, else 1."
+        default=None,
+        gt=0,
+        le=1e30,
+        description="Multiplies the distances. If unset: 0.001 in the AP layout, else 1.",
     )
 
     @model_validator(mode="before")

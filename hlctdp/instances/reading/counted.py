@@ -1,0 +1,84 @@
+"""Layouts that open with the number of nodes and run on regardless of line ends, as OR-Library's do."""
+
+from functools import partial
+
+import numpy as np
+
+from hlctdp.instances.reading.matrix import Matrix
+from hlctdp.instances.reading.sections import usual_width
+from hlctdp.instances.reading.sheet import Row, Sheet
+from hlctdp.problem.arrays import Floats
+
+AP_LAYOUT = "OR-Library AP"
+AP_SCALE = 0.001
+_AP_TRAILER = 4
+"""The number of hubs, and the factors of collection, transfer and distribution."""
+
+_Cells = list[tuple[Row, int]]
+
+
+def looks_like_ap(body: list[Row], n: int) -> bool:
+    """Whether n rows of `x y` come first, and not two matrices of two nodes."""
+    if n == 2 and len(body) in (2, 4, 6):
+        return False
+    return (
+        len(body) > n
+        and usual_width(Row(row.line, row.filled) for row in body[:n]) == 2
+        and (usual_width(Row(row.line, row.filled) for row in body[n : 2 * n]) != 2 or n == 2)
+    )
+
+
+def read_ap(sheet: Sheet, body: list[Row], n: int) -> list[Matrix]:
+    for row in body[:n]:
+        if len(row.filled) != 2:
+            raise sheet.error(f"{len(row.filled)} values, where the AP layout has a node's x and y", row)
+    points = _numbers(sheet, _cells(body[:n]), (n, 2), signed=True)
+    cells, rows = _cells(body[n:]), body[n : 2 * n]
+    if usual_width(Row(row.line, row.filled) for row in rows) == n:
+        for row in rows:
+            if len(row.filled) != n:
+                raise sheet.error(f"ragged matrix: {len(row.filled)} flows for {n} nodes", row)
+    if not 0 <= len(cells) - n * n <= _AP_TRAILER:
+        cause = f"{len(cells)} values follow the coordinates, where the AP layout has {n * n} flows"
+        raise sheet.error(f"{cause} and up to {_AP_TRAILER} more", body[n])
+    if len(cells) > n * n:
+        sheet.note("the number of hubs and the cost factors at the end are not used", cells[n * n][0])
+    shared = partial(Matrix, sheet=sheet, layout=AP_LAYOUT, size=n)
+    return [
+        shared(title="the flows", role="flow", read=partial(_numbers, sheet, cells[: n * n], (n, n))),
+        shared(
+            title="the coordinates", role="distance", read=partial(_euclidean, points), coordinates=points
+        ),
+    ]
+
+
+def read_wrapped(sheet: Sheet, body: list[Row], n: int) -> list[Matrix]:
+    """Up to three matrices whose rows are broken over lines, or run together."""
+    count = sum(len(row.filled) for row in body)
+    if count not in (n * n, 2 * n * n, 3 * n * n):
+        cause = f"the file announces {n} nodes, so each matrix has {n * n} values, but {count} follow"
+        raise sheet.error(cause, body[0])
+    cells = _cells(body)
+    return [
+        Matrix(
+            sheet=sheet,
+            title=f"the matrix from line {cells[start][0].line}",
+            layout="stacked matrices" if count > n * n else "matrix",
+            size=n,
+            read=partial(_numbers, sheet, cells[start : start + n * n], (n, n)),
+        )
+        for start in range(0, count, n * n)
+    ]
+
+
+def _cells(rows: list[Row]) -> _Cells:
+    return [(row, column) for row in rows for column, cell in enumerate(row.cells) if cell]
+
+
+def _numbers(sheet: Sheet, cells: _Cells, shape: tuple[int, int], *, signed: bool = False) -> Floats:
+    return np.array([sheet.number(row, column, signed=signed) for row, column in cells]).reshape(shape)
+
+
+def _euclidean(points: Floats) -> Floats:
+    dx, dy = (points[:, None, axis] - points[None, :, axis] for axis in (0, 1))
+    return np.sqrt(dx * dx + dy * dy)

@@ -1,0 +1,76 @@
+"""How names are compared, and what the words in headers mean."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+Vocabulary = Mapping[str, str]
+"""For each meaning, its spellings: lower case, without punctuation, separated by blanks."""
+
+ENDS: Vocabulary = {
+    "origin": "origin origins from fromnode nodefrom fromid fromcity originnode originid origincity orig "
+    "source src start o i",
+    "destination": "destination destinations to tonode nodeto toid tocity destinationnode destinationid "
+    "destinationcity dest dst target sink end j d",
+}
+NODE: Vocabulary = {
+    "node": "node nodes id nodeid cityid hubid code no nr number index i",
+    "label": "name names label city cityname nodename hubname town location site",
+}
+SETUP_COST = (
+    "setupcost setupcosts setup fixedcost fixedcosts fixedhubcost hubcost hubfixedcost openingcost cost"
+)
+
+# Cost comes apart from distance, which is preferred when a file has both.
+_ROLE_WORDS: Vocabulary = {
+    "flow": "flow flows demand demands volume volumes traffic trips passengers quantity weight weights",
+    "distance": "distance distances dist",
+    "time": "time times duration durations",
+    "cost": "cost costs",
+}
+_ROLE_NAMES: Vocabulary = {
+    "flow": "w wij od odmatrix",
+    "distance": "d dij km miles",
+    "time": "t tij hours minutes",
+    "cost": "c cij",
+}
+_TOTAL = re.compile(r"(grand |sub|row |column )?(totals?|sum)( general)?:?|summe|gesamt|toplam|totale|σ")
+_WHOLE = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]")
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ in letter case, spacing, Unicode form, or as 7, 07 and 7.0 do."""
+    folded = unicodedata.normalize("NFKC", name).casefold().replace("\u0307", "").replace("ı", "i")
+    whole = _WHOLE.fullmatch(folded) if len(folded) < 20 else None
+    return whole[1] if whole else " ".join(folded.split())
+
+
+def meaning(header: str, vocabulary: Vocabulary) -> str | None:
+    """What a column's header means, whatever its case, punctuation, or unit in brackets."""
+    word = re.sub(r"[\W_]", "", _UNIT.sub("", name_key(header)))
+    return next((key for key, spellings in vocabulary.items() if word in spellings.split()), None)
+
+
+def role_named(text: str) -> str | None:
+    """Flow, distance, time or cost, if a title names just one of them."""
+    words = set(re.findall(r"[^\W\d_]+", name_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
+    roles = {role for role, spellings in _ROLE_WORDS.items() if words & set(spellings.split())}
+    if "distance" in roles:
+        roles.discard("cost")
+    return roles.pop() if len(roles) == 1 else meaning(text, _ROLE_NAMES)
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text.casefold()))
+
+
+def quoted(text: str) -> str:
+    """Users' text for a message: short, and free of control characters."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:60])
+    return f'"{shown}..."' if len(text) > 60 else f'"{shown}"'
+
+
+def listed(names: list[str]) -> str:
+    more = f" and {len(names) - 6} more" if len(names) > 6 else ""
+    return ", ".join(map(quoted, names[:6])) + more
