@@ -1,6 +1,6 @@
 """Bringing tables into one order of nodes: by label where both sides have labels, else by position."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,11 +20,11 @@ class Nodes:
     named: bool = True
 
     @classmethod
-    def of(cls, matrices: Sequence[Matrix]) -> "Nodes":
-        """Those of the first matrix that has labels and leaves no node out."""
-        size = max(matrix.size for matrix in matrices)
-        for matrix in matrices:
-            if matrix.nodes and (matrix.size == size or not matrix.sparse):
+    def of(cls, matrices: Mapping[str, Matrix]) -> "Nodes":
+        """Those of the distances, or else of the first other matrix that has labels for as many nodes."""
+        size = matrices["distance"].size
+        for matrix in (matrices["distance"], *matrices.values()):
+            if matrix.nodes and matrix.size == size:
                 return cls(matrix.nodes, matrix.labels)
         return cls(tuple(str(number) for number in range(1, size + 1)), named=False)
 
@@ -50,7 +50,9 @@ class Nodes:
 def aligned(matrix: Matrix, role: str, nodes: Nodes) -> Floats:
     """The full matrix in the order of `nodes`, with what it leaves out filled in as far as that is safe."""
     n, sheet = len(nodes.names), matrix.sheet
-    if matrix.nodes:
+    if np.isnan(matrix.values).all():
+        raise sheet.error(f"{matrix.title} is empty, where the {role} is needed")
+    if matrix.nodes and (nodes.named or matrix.sparse):
         found = nodes.locate(sheet, matrix.nodes, matrix.labels, partial=matrix.sparse)
     elif matrix.size == n:
         found = list(range(n))

@@ -55,7 +55,7 @@ def data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
     wide = len(header.filled) > 2
     for position, row in enumerate(rows):
         if (
-            (position == 0 and _is_units(row))
+            (position == 0 and is_units(row))
             or row.cells == header.cells
             or is_total_row(row)
             or (wide and _is_remark(row))
@@ -78,9 +78,9 @@ def is_total_row(row: Row) -> bool:
     return is_total(row.at(0)) or is_total(row.at(1)) or (not row.cells[0] and is_total(row.filled[0]))
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     bracketed = any(re.fullmatch(r"\(.*\)|\[.*\]", cell) for cell in row.cells)
-    return not row.has_number and (bracketed or not row.cells[0])
+    return not row.has_number and (bracketed or row.cells[0] in ("", "-"))
 
 
 def _is_remark(row: Row) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hlctdp.instances.reading.columns import is_total_row
+from hlctdp.instances.reading.columns import is_total_row, is_units
 from hlctdp.instances.reading.limits import MAX_MATRICES, require_node_count
 from hlctdp.instances.reading.matrix import Matrix, cell_value, first_repeat, is_void, positions
 from hlctdp.instances.reading.numbers import is_number
@@ -54,6 +54,8 @@ def read_grids(sheet: Sheet, section: Section) -> list[Matrix]:
 def _frame(sheet: Sheet, section: Section) -> tuple[list[Row], Row | None, list[Row], list[int]]:
     """The titles, the header if any, the rows less totals, and the columns that are in use."""
     titles, body = list(section.heading), list(section.body)
+    if len(titles) > 1 and is_units(titles[-1]) and len(set(titles[-1].filled)) == 1 < len(titles[-1].filled):
+        sheet.note_skipped([titles.pop()])
     if len(body) > 2 and is_total_row(body[-1]):
         sheet.note_skipped([body.pop()])
     width = usual_width(body[1:] or body) if sheet.separator else max(len(row.cells) for row in body)
@@ -74,7 +76,25 @@ def _frame(sheet: Sheet, section: Section) -> tuple[list[Row], Row | None, list[
         used = sorted({*used, *(column for column, cell in enumerate(header.cells) if cell)})
         if is_total(header.at(used[-1])):
             sheet.note(f"the column {quoted(header.at(used.pop()))} is not data")
+        used = _without_remarks(sheet, header, body, used)
     return titles, header, body, used
+
+
+def _without_remarks(sheet: Sheet, header: Row, body: list[Row], used: list[int]) -> list[int]:
+    """A last column of words is either the rows' names, which go first, or remarks, which go."""
+    last = used[-1]
+    if len(used) <= len(body) or any(is_number(row.at(last)) for row in body):
+        return used
+    if len(used) > len(body) + 1 and name_key(header.at(last)) not in {
+        name_key(row.at(k)) for row in body for k in used[:2]
+    }:
+        sheet.note(f"the column {quoted(header.at(last))} is not data")
+        return used[:-1]
+    return (
+        [last, *used[:-1]]
+        if all(row.at(last) for row in body) and any(is_number(row.at(used[0])) for row in body)
+        else used
+    )
 
 
 def _is_numbered_header(body: list[Row], used: list[int], width: int) -> bool:

@@ -26,7 +26,7 @@ def read_network(reader: Reader, name: str, *, with_flow: bool = True) -> Networ
         nodes = Nodes(network.nodes, network.labels)
     else:
         matrices = reader.matrices(["flow", "distance"] if with_flow else ["distance"])
-        nodes = Nodes.of(list(matrices.values()))
+        nodes = Nodes.of(matrices)
         network = _from_matrices(reader, name, nodes, matrices)
     fields: dict[str, Any] = {}
     if sheet:

@@ -1,11 +1,12 @@
 """Numbers with a decimal point or comma and with thousands separators. One sheet has one convention."""
 
 import re
-from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, zip_longest
 
 from hlctdp.errors import InputError
 from hlctdp.instances.reading.words import quoted
+
+_CURRENCIES = "$€£¥₺"
 
 
 class Stored(str):
@@ -17,11 +18,12 @@ class Stored(str):
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?:[{group} '’\xa0\u202f\u2009]\d{{3}})++|\d++"
     fraction = r"\.\d*+" if mark == "." else r",\d++"
-    return re.compile(rf"[-+−]?(?:(?:{whole})(?:{fraction})?|[{mark}]\d++)(?:[eE][-+]?\d++)?")
+    digits = rf"(?:(?:{whole})(?:{fraction})?|[{mark}]\d++)(?:[eE][-+]?\d++)?"
+    return re.compile(rf"[-+−]?(?:[{_CURRENCIES}][ \xa0]?)?{digits}(?:[ \xa0]?[{_CURRENCIES}])?")
 
 
 _FORMS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
-_GROUPS = dict.fromkeys(map(ord, " '’\xa0\u202f\u2009")) | {ord("−"): "-"}
+_GROUPS = dict.fromkeys(map(ord, _CURRENCIES + " '’\xa0\u202f\u2009")) | {ord("−"): "-"}
 _TO_PYTHON = {"point": _GROUPS | {ord(","): None}, "comma": _GROUPS | {ord("."): None, ord(","): "."}}
 _SAMPLE = 20_000
 
@@ -34,9 +36,9 @@ def is_number(cell: str) -> bool:
 class Numbers:
     """Reads the numbers of one sheet. Cells that only one convention can read, such as 12,5, choose it."""
 
-    def __init__(self, cells: Iterable[str], separator: str, decimal: str | None) -> None:
+    def __init__(self, rows: list[list[str]], separator: str, decimal: str | None) -> None:
         votes, doubtful = {"point": 0, "comma": 0}, dict[str, str]()
-        marked = (c for c in cells if ("." in c or "," in c) and not isinstance(c, Stored))
+        marked = (c for cells in rows for c in cells if ("." in c or "," in c) and not isinstance(c, Stored))
         for cell in islice(marked, _SAMPLE):
             readers = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
             if len(readers) == 1:
@@ -46,7 +48,12 @@ class Numbers:
         self._mark = decimal or max(votes, key=lambda mark: votes[mark])
         self._settled = bool(decimal) or bool(votes["point"]) != bool(votes["comma"])
         self.assumption = ""
-        if not decimal and not any(votes.values()) and doubtful and _suggests_point(separator, doubtful):
+        if (
+            not decimal
+            and not any(votes.values())
+            and doubtful
+            and _suggests_point(rows, separator, doubtful)
+        ):
             self._settled, example = True, next(iter(doubtful.values()))
             self.assumption = (
                 f"the decimal mark is a point, so {example} is {self.read(example):g}; "
@@ -79,6 +86,14 @@ class Numbers:
         return f"{quoted(cell)} is not a number" if cell else "the cell is empty, where a number is needed"
 
 
-def _suggests_point(separator: str, doubtful: dict[str, str]) -> bool:
-    """Commas between fields rule out decimal commas; semicolons, and text in a workbook, hint at them."""
-    return separator == "," or (separator in ("\t", " ", "|") and "," not in doubtful)
+def _suggests_point(rows: list[list[str]], separator: str, doubtful: dict[str, str]) -> bool:
+    """Commas between fields rule out decimal commas; semicolons, and text in a workbook, hint at them.
+
+    So does a column that has 425 beside 2.603: with three fixed decimals it would be 425.000.
+    """
+    if separator in (",", ";", "") or "," in doubtful:
+        return separator == ","
+    return not any(
+        any(cell.isdecimal() and cell != "0" for cell in column) and any("." in cell for cell in column)
+        for column in zip_longest(*(cells[:100] for cells in rows[:1000]), fillvalue="")
+    )

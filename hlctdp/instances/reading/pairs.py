@@ -1,5 +1,6 @@
 """Long lists: one row per origin and destination, with one or more columns of values."""
 
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from hlctdp.instances.reading.limits import MAX_MATRICES, require_node_count
 from hlctdp.instances.reading.matrix import Matrix, cell_value
 from hlctdp.instances.reading.numbers import is_number
 from hlctdp.instances.reading.sections import Section, usual_width
-from hlctdp.instances.reading.sheet import Row, Sheet
+from hlctdp.instances.reading.sheet import Row, Sheet, node_name
 from hlctdp.instances.reading.words import name_key, quoted, role_named
 from hlctdp.problem.arrays import Floats, Ints
 
@@ -77,6 +78,7 @@ def _header(section: Section) -> tuple[Row, list[Row], str]:
 def _index(sheet: Sheet, rows: list[Row], ends: tuple[int, int]) -> tuple[tuple[str, ...], Ints]:
     """The nodes, and the positions of each row's origin and destination."""
     keys, names = dict[str, str](), dict[str, str]()
+    uses = Counter(row.at(column) for column in ends for row in rows)
     for column in ends:
         for row in rows:
             if row.at(column) not in keys:
@@ -85,6 +87,8 @@ def _index(sheet: Sheet, rows: list[Row], ends: tuple[int, int]) -> tuple[tuple[
                 names.setdefault(name_key(name), name)
                 with sheet.blamed(row):
                     require_node_count(max(len(names), 2))
+    for cell, _ in reversed(uses.most_common()):  # a node goes by its commonest spelling
+        names[keys[cell]] = node_name(cell)
     with sheet.blamed():
         require_node_count(len(names))
     numbered = all(key.isdecimal() for key in names)

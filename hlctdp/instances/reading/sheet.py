@@ -15,6 +15,7 @@ from hlctdp.problem.instance import MAX_VALUE
 from hlctdp.sheets import plain_cell
 
 _INVISIBLE = re.compile("[\x00\u200b\u200e\u200f\u2060\ufeff]")
+_FULL_WIDTH = re.compile("[０-９Ａ-Ｚａ-ｚ．]")
 
 
 class Row(NamedTuple):
@@ -48,7 +49,7 @@ class Sheet:
 
     @cached_property
     def numbers(self) -> Numbers:
-        numbers = Numbers((cell for row in self.rows for cell in row.cells), self.separator, self.decimal)
+        numbers = Numbers([row.cells for row in self.rows], self.separator, self.decimal)
         if numbers.assumption:
             self.note(numbers.assumption)
         return numbers
@@ -100,11 +101,11 @@ class Sheet:
 
 
 def node_name(cell: str) -> str:
-    if re.fullmatch(r"\d+[.,]0{1,2}|\d+\.0{4,}", cell):
+    if not cell.isdecimal() and is_number(cell) and name_key(cell).isdecimal():
         return name_key(cell)
     return plain_cell(unicodedata.normalize("NFC", " ".join(cell.split())))
 
 
 def visible(text: str) -> str:
-    """The text without the invisible characters that copying and pasting leaves."""
-    return _INVISIBLE.sub("", text)
+    """The text without the invisible characters that copying and pasting leaves, and in plain width."""
+    return _FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), _INVISIBLE.sub("", text))

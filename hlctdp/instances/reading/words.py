@@ -36,12 +36,15 @@ _ROLE_NAMES: Vocabulary = {
 }
 _TOTAL = re.compile(r"(grand |sub|row |column )?(totals?|sum)( general)?:?|summe|gesamt|toplam|totale|σ")
 _WHOLE = re.compile(r"0*(\d+)(?:[.,]0+)?")
+_EXPONENT = re.compile(r"\d(\.\d+)?e\+?0\d|\d\.\d+e\+?\d")
 _UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
 def name_key(name: str) -> str:
     """Equal for names that differ in letter case, spacing, Unicode form, or as 7, 07 and 7.0 do."""
     folded = unicodedata.normalize("NFKC", name).casefold().replace("\u0307", "").replace("ı", "i")
+    if _EXPONENT.fullmatch(folded):
+        folded = repr(float(folded))
     whole = _WHOLE.fullmatch(folded) if len(folded) < 20 else None
     return whole[1] if whole else " ".join(folded.split())
 
