@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hlctdp.errors import InputError
-from hlctdp.storage import StrPath
+from hlctdp.storage import StrPath, replacing
 
 FORMAT = 1
 _KEY = b"hlctdp"
@@ -95,7 +95,7 @@ COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
         ("bound", _REAL, "Best bound so far"),
     ],
     "nodes": [
-        ("instance_id", _TEXT, "An instance that has a finished run"),
+        ("instance_id", _TEXT, "The instance"),
         ("node", _TEXT, "The node, in the instance's order"),
         ("label", _TEXT, "Its name for display"),
         ("x", _REAL, "Longitude, or position on the plane"),
@@ -151,6 +151,25 @@ def read_table(directory: StrPath, name: str) -> pa.Table:
             return pq.ParquetFile(stream).read().select(schema.names).cast(schema)
     except (OSError, KeyError, pa.ArrowException) as error:
         raise InputError(f"not a `{name}` table of format {FORMAT} ({error})", file=path) from None
+
+
+def write_part(path: Path, table: pa.Table) -> None:
+    """Write one run's rows of a table, in Arrow's own format, which opens far quicker than Parquet."""
+    schema = table.schema.with_metadata({_KEY: json.dumps({"format": FORMAT})})
+    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        with pa.ipc.new_file(stream, schema, options=options) as writer:
+            writer.write_table(table)
+
+
+def read_part(path: Path) -> pa.Table:
+    """What `write_part` wrote. Its run's record, which is read first, has vouched for the format."""
+    try:
+        options = pa.ipc.IpcReadOptions(use_threads=False)
+        return pa.ipc.open_file(pa.py_buffer(path.read_bytes()), options=options).read_all()
+    except (OSError, pa.ArrowException):
+        remedy = "remove record.json beside it, and the next start rebuilds both from the run's attempts"
+        raise InputError(f"the file is missing or damaged; {remedy}", file=path) from None
 
 
 def _header(path: Path) -> dict[str, Any]:

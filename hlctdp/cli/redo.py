@@ -7,7 +7,9 @@ import typer
 
 def command(
     campaign: Annotated[str, typer.Argument(help="The campaign whose runs are chosen from.")],
-    failed: Annotated[bool, typer.Option("--failed", help="Runs that ran out of memory.")] = False,
+    failed: Annotated[
+        bool, typer.Option("--failed", help="Runs that ended in memory_limit or error.")
+    ] = False,
     outdated: Annotated[bool, typer.Option("--outdated", help="Runs of an older hlctdp.")] = False,
     where: Annotated[
         list[str] | None,

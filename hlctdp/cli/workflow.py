@@ -6,10 +6,27 @@ app = typer.Typer(help="Steps of the Snakemake workflow.")
 
 
 @app.command()
-def solve(run: str, memory_mb: int = 0, can_grow: int = 0) -> None:
+def solve(run: str, memory_mb: int, can_grow: int) -> None:
     """Bring one run to an outcome, unless it has one."""
     from hlctdp.campaign.supervisor import supervise
 
     if failure := supervise(run, memory_mb=memory_mb, can_grow=bool(can_grow)):
         typer.echo(failure, err=True)
         raise typer.Exit(1)
+
+
+@app.command()
+def prepare(campaign: str) -> None:
+    """Store the instances and the specifications of a campaign that has been started."""
+    from hlctdp.campaign.planner import current_plan
+    from hlctdp.campaign.prepare import prepare
+
+    prepare(current_plan(campaign))
+
+
+@app.command()
+def wait(runs: list[str]) -> None:
+    """Wait for the jobs of an earlier start that are still solving these runs."""
+    from hlctdp.campaign.supervisor import wait_for
+
+    wait_for(runs)

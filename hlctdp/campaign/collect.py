@@ -1,0 +1,70 @@
+"""From the store to a campaign's Parquet files, in bounded memory."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hlctdp.campaign.plan import Plan
+from hlctdp.campaign.rows import run_rows, state_digest
+from hlctdp.campaign.schema import SCHEMAS, Description, described_schema, read_part
+from hlctdp.campaign.store import RunFolder
+from hlctdp.storage import replacing
+
+GROUP_ROWS = 200_000
+
+
+def collect(plan: Plan) -> int:
+    """Write every table from the runs that have finished, and return how many have."""
+    rows = run_rows(plan)
+    finished = [RunFolder(row["run_id"]) for row in rows if row["finished"]]
+    description = Description(
+        name=plan.name,
+        title=plan.title,
+        axes=tuple(plan.axes),
+        configurations=tuple(plan.configurations),
+        state=state_digest(plan, rows),
+    )
+    parts = {
+        "runs": [pa.Table.from_pylist(rows, SCHEMAS["runs"])],
+        **{name: _stored(finished, name) for name in ("hubs", "routes", "bounds")},
+        "nodes": _nodes(plan),
+    }
+    # All are written before any is put in place, and runs.parquet, which vouches for the rest, comes last.
+    with ExitStack() as stack:
+        for name, tables in parts.items():
+            scratch = stack.enter_context(replacing(plan.directory / f"{name}.parquet"))
+            _write(scratch, described_schema(name, description), tables)
+    return len(finished)
+
+
+def _stored(folders: list[RunFolder], name: str) -> Iterator[pa.Table]:
+    return (read_part(folder.table_path(name)) for folder in folders)
+
+
+def _nodes(plan: Plan) -> Iterator[pa.Table]:
+    schema = SCHEMAS["nodes"]
+    layouts = {key: pa.table(columns, schema.remove(0)) for key, columns in plan.layouts.items()}
+    for instance in plan.instances.values():
+        layout = layouts[instance.layout]
+        yield layout.add_column(0, schema.field(0), pa.repeat(instance.instance_id, len(layout)))
+
+
+def _write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
+    repetitive = [field.name for field in schema if field.type != pa.float64()]
+    with (
+        path.open("wb") as stream,
+        pq.ParquetWriter(stream, schema, compression="zstd", use_dictionary=repetitive) as writer,
+    ):
+        group: list[pa.Table] = []
+        size = 0
+        for table in tables:
+            group.append(table)
+            size += len(table)
+            if size >= GROUP_ROWS:
+                writer.write_table(pa.concat_tables(group))
+                group, size = [], 0
+        if size:
+            writer.write_table(pa.concat_tables(group))

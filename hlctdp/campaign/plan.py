@@ -1,0 +1,106 @@
+"""A campaign's plan: its instances and runs, as the last start of the workflow left them on disk."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from hlctdp.campaign import records
+from hlctdp.campaign.store import RESULTS
+
+ID_LENGTH = 20
+NONE = "none"
+"""The preset and the solver of a method that takes none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    """All that can change a run's result, and nothing else."""
+
+    instance_id: str
+    method: str
+    preprocessing: str
+    solver: str
+    parameters: dict[str, bool | int | float | str]
+    time_limit: float
+    gap: float
+    threads: int
+    solver_seed: int
+
+    def content(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self.__dataclass_fields__}
+
+    @cached_property
+    def run_id(self) -> str:
+        """Stored results are found by this digest, so the way it is computed must never change."""
+        return hashlib.sha256(json.dumps(self.content(), sort_keys=True).encode()).hexdigest()[:ID_LENGTH]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedInstance:
+    """An instance's description. It is read from `file`, or made from `network` by `recipe`."""
+
+    instance_id: str
+    name: str
+    file: str | None = None
+    network: str | None = None
+    recipe: dict[str, Any] | None = None
+    alpha: float
+    gamma: float
+    n: int
+    L: int
+    R: int
+    candidates: int
+    commodities: int
+    layout: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedRun:
+    """A run and its label. `memory_mb` is the campaign's own figure for it, if there is one."""
+
+    spec: Spec
+    configuration: str
+    memory_mb: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`networks` holds each network's source by name; `layouts` holds columns of the `nodes` table."""
+
+    name: str
+    title: str
+    axes: list[str]
+    configurations: list[str]
+    networks: dict[str, dict[str, Any]]
+    layouts: dict[str, dict[str, list[Any]]]
+    instances: dict[str, PlannedInstance]
+    runs: list[PlannedRun]
+
+    @property
+    def directory(self) -> Path:
+        return RESULTS / self.name
+
+    def label(self, run: PlannedRun) -> str:
+        return f"{self.instances[run.spec.instance_id].name}, {run.configuration}"
+
+    def content(self) -> dict[str, Any]:
+        return {
+            **vars(self),
+            "instances": [vars(instance) for instance in self.instances.values()],
+            "runs": [{**vars(run), "spec": run.spec.content()} for run in self.runs],
+        }
+
+    def save(self) -> None:
+        records.save(self.directory / "plan.json", self.content())
+
+    @classmethod
+    def load(cls, name: str) -> Self | None:
+        """The plan with which campaign `name` was last started, if it ever was."""
+        if (content := records.load(RESULTS / name / "plan.json")) is None:
+            return None
+        content["instances"] = {item["instance_id"]: PlannedInstance(**item) for item in content["instances"]}
+        content["runs"] = [PlannedRun(**{**run, "spec": Spec(**run["spec"])}) for run in content["runs"]]
+        return cls(**content)

@@ -1,0 +1,52 @@
+"""Setting finished runs aside, at the user's word, so that they are solved again."""
+
+from collections.abc import Callable, Sequence
+from importlib import metadata
+
+from packaging.version import Version
+
+from hlctdp.campaign.loading import unknown_key
+from hlctdp.campaign.planner import current_plan
+from hlctdp.campaign.rows import FAILED_OUTCOMES, Row, run_rows
+from hlctdp.campaign.schema import SCHEMAS
+from hlctdp.campaign.store import SUPERSEDED, RunFolder
+from hlctdp.errors import InputError
+
+
+def redo(name: str, *, failed: bool, outdated: bool, where: Sequence[str], dry_run: bool) -> str:
+    """Set aside the finished runs of campaign `name` that meet every condition, and say what was done."""
+    conditions = [_condition(text) for text in where]
+    if failed:
+        conditions.append(lambda row: row["status"] in FAILED_OUTCOMES)
+    if outdated:
+        current = Version(metadata.version("hlctdp"))
+        conditions.append(lambda row: Version(row["version"]) < current)
+    rows = run_rows(current_plan(name))
+    chosen = [row for row in rows if row["finished"] and all(holds(row) for holds in conditions)]
+    lines = [f"{row['run_id']}  {row['instance']}, {row['configuration']}: {row['status']}" for row in chosen]
+    if not chosen:
+        lines.append("No finished run meets the conditions.")
+    elif dry_run:
+        lines.append(f"Would set aside {len(chosen)} of {len(rows)} runs.")
+    else:
+        for row in chosen:
+            RunFolder(row["run_id"]).set_aside()
+        lines.append(f"Moved {len(chosen)} of {len(rows)} runs to {SUPERSEDED}. The next start solves them.")
+    if unfinished := sum(row["state"] == "failed" and not row["finished"] for row in rows):
+        lines.append(f"Failed before an outcome, and tried again at the next start anyway: {unfinished}.")
+    return "\n".join(lines)
+
+
+def _condition(text: str) -> Callable[[Row], bool]:
+    column, equals, wanted = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f'"{text}" is not COLUMN=VALUE', place="--where")
+    if column not in SCHEMAS["runs"].names:
+        raise InputError(unknown_key(column, SCHEMAS["runs"].names), place="--where")
+    if SCHEMAS["runs"].field(column).type == "string":
+        return lambda row: str(row.get(column)).lower() == wanted.lower()
+    try:
+        number = float(wanted)
+    except ValueError:
+        raise InputError(f'{column} is a number, and "{wanted}" is not', place="--where") from None
+    return lambda row: row.get(column) == number

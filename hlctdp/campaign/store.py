@@ -1,0 +1,60 @@
+"""Where runs and instances are kept. All campaigns share the store, and no rule declares a file in it."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+from hlctdp.campaign import records
+from hlctdp.campaign.attempt import Attempt
+
+RESULTS = Path("results")
+STORE = RESULTS / "store"
+SUPERSEDED = STORE / "superseded"
+
+
+def instance_path(instance_id: str, results: Path = RESULTS) -> Path:
+    return results / STORE.name / "instances" / f"{instance_id}.json"
+
+
+class RunFolder:
+    """One run's files. It is finished once its record exists, which is written last."""
+
+    def __init__(self, run_id: str) -> None:
+        self.run_id = run_id
+        self.path = Path(f"{STORE}/runs/{run_id}")
+
+    @property
+    def spec_path(self) -> Path:
+        return self.path / "spec.json"
+
+    @property
+    def record_path(self) -> Path:
+        return self.path / "record.json"
+
+    def table_path(self, name: str) -> Path:
+        return self.path / f"{name}.arrow"
+
+    def record(self) -> dict[str, Any] | None:
+        return records.load(self.record_path)
+
+    def attempts(self) -> list[Attempt]:
+        """From the first to the last."""
+        numbers = sorted(int(path.suffix[1:]) for path in self.path.glob("attempt.[0-9]*"))
+        return [Attempt(self.path / f"attempt.{number}") for number in numbers]
+
+    def running(self) -> bool:
+        return any(attempt.alive() for attempt in self.attempts()[-1:])
+
+    def claim(self, **facts: Any) -> Attempt | None:
+        """Start the next attempt, unless one is alive or another process gets there first."""
+        last = self.attempts()[-1:]
+        if last and last[0].alive():
+            return None
+        number = int(last[0].path.suffix[1:]) + 1 if last else 1
+        return Attempt.create(self.path / f"attempt.{number}", facts)
+
+    def set_aside(self) -> Path:
+        """Move the run, whole, to where no campaign looks for it."""
+        SUPERSEDED.mkdir(exist_ok=True)
+        names = (SUPERSEDED / f"{self.run_id}.{number}" for number in itertools.count(1))
+        return self.path.rename(next(name for name in names if not name.exists()))

@@ -1,0 +1,8 @@
+# Snakemake loads this profile by itself, and its keys win over those of --profile.
+# So executor, cores, jobs, retries and resources do not belong here.
+
+keep-going: true # one failed solve does not hold up the others
+nolock: true # each run has its own claim, so a controller that was killed leaves nothing to unlock
+rerun-incomplete: true
+rerun-triggers: mtime
+scheduler: greedy

@@ -1,0 +1,2 @@
+# What `snakemake --profile slurm` runs, unless --config campaign=NAME picks another.
+campaign: paper

@@ -1,0 +1,37 @@
+# The plan, the checks before the first job, and what the rules share.
+
+from hlctdp.campaign.start import COMMAND, STARTS, load_jobs
+
+controller = None
+
+if workflow.is_main_process:
+    from hlctdp.campaign.controller import Controller, find_machine, refusals
+    from hlctdp.campaign.status import describe
+
+    memory_cap = workflow.global_resources.get("mem_mb")
+    with refusals():
+        machine = find_machine(
+            cluster=workflow.nodes is not None,
+            memory_mb=memory_cap and memory_cap.value,
+        )
+        controller = Controller(config, workflow.config_settings.config_args or [], machine)
+    if not machine.cluster:
+        workflow.register_resource("mem_mb", machine.memory_mb)
+    logger.info(controller.summary)
+    NAME, OUT, START = controller.plan.name, controller.plan.directory, controller.folder
+
+    onstart:
+        with refusals():
+            controller.begin(workflow.resource_settings.cores, workflow.execution_settings.retries)
+
+    onsuccess:
+        controller.end()
+        logger.info(f"{describe(controller.plan)}\nResults are in {OUT}")
+
+    onerror:
+        logger.info(describe(controller.plan))
+        logger.info("The same command goes on from here. `hlctdp collect` makes tables of what has finished.")
+
+
+def job(wildcards):
+    return (controller.jobs if controller else load_jobs(wildcards.start))[wildcards.run]

@@ -1,0 +1,16 @@
+from importlib.resources import files
+
+TEMPLATES = [Path("templates"), Path(files("hlctdp") / "report" / "templates")]
+
+
+# Also writes tables/, figures/ and, where LaTeX is installed, report.pdf.
+rule report:
+    input:
+        rules.collect.output,
+        [path for folder in TEMPLATES if folder.is_dir() for path in (folder, *folder.rglob("[!.]*"))],
+    output:
+        OUT / "report.html",
+    localrule: True
+    retries: 0
+    shell:
+        "{COMMAND:q} report {OUT:q}"
