@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from hlctdp.errors import InputError
+
 
 def command(
     instance: Annotated[str, typer.Argument(metavar="INSTANCE", help="The instance file.")],
@@ -19,7 +21,6 @@ def command(
     ],
 ) -> None:
     """Check a solution and write it as CSV files or a workbook."""
-    from hlctdp.errors import InputError
     from hlctdp.instances.solution_tables import write_solution_tables
     from hlctdp.problem.files import read_instance, read_solution
 

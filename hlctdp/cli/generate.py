@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from hlctdp.cli import network_options as options
+from hlctdp.errors import InputError
 
 _SPELLING = {
     "n": "--nodes",
@@ -99,4 +100,7 @@ def _levels(count_key: str, count: int | None, key: str, triples: list[str] | No
     if not triples:
         return {count_key: count, key: None}
     factors = [triple.split(",") for triple in triples]
+    if any(len(factor) != 3 for factor in factors):
+        flag = "--" + key.replace("_", "-")
+        raise InputError("give three numbers per level, such as 0.4,3,0.5", place=flag)
     return {count_key: len(factors) if count is None else count, key: factors}

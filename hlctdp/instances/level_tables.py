@@ -15,7 +15,7 @@ from hlctdp.instances.reading.numbers import is_number
 from hlctdp.instances.reading.options import ReadingOptions
 from hlctdp.instances.reading.reader import Reader
 from hlctdp.instances.reading.sheet import Row
-from hlctdp.instances.reading.words import ENDS, SETUP_COST, Vocabulary, listed, name_key, quoted
+from hlctdp.instances.reading.words import ENDS, SETUP_COST, Vocabulary, listed, meaning, name_key, quoted
 from hlctdp.instances.viability import NOTHING_PAYS, nothing_can_pay
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 
@@ -57,6 +57,9 @@ def tabulate(source: LevelTables) -> tuple[Instance, list[str]]:
     hubs = _table(reader, source.hubs, "--hubs", _HUB_COLUMNS, optional={"level"})
     demand = _table(reader, source.demand, "--demand", _DEMAND_COLUMNS, optional={"level", "max_time"})
     if "max_time" not in demand.columns:
+        if unknown := [cell for cell in demand.header.filled if not meaning(cell, _DEMAND_COLUMNS)]:
+            cause = f"{listed(unknown)} may be the time limit; head that column max_time, or add an empty one"
+            raise demand.sheet.error(cause, demand.header)
         demand.sheet.note("there is no max_time column, so no level has a time limit")
     network = read_network(
         reader, source.name or Path(source.file or demand.sheet.file).stem, with_flow=False

@@ -54,6 +54,8 @@ def aligned(matrix: Matrix, role: str, nodes: Nodes) -> Floats:
         raise sheet.error(f"{matrix.title} is empty, where the {role} is needed")
     if matrix.nodes and (nodes.named or matrix.sparse):
         found = nodes.locate(sheet, matrix.nodes, matrix.labels, partial=matrix.sparse)
+        if not nodes.named:
+            sheet.note(f"the {role} list numbers the unlabelled distances' nodes from 1")
     elif matrix.size == n:
         found = list(range(n))
         if nodes.named:

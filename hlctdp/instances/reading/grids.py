@@ -103,6 +103,9 @@ def _is_numbered_header(body: list[Row], used: list[int], width: int) -> bool:
         return False
     first, rest = body[0], body[1:]
     corner, keys = first.at(used[0]), [name_key(cell) for cell in first.filled if is_number(cell)]
+    across = {name_key(first.at(column)) for column in used[1:]}
+    if not all(map(is_number, across)) and across == {name_key(row.at(used[0])) for row in rest}:
+        return not is_number(corner)  # names, of which some are numbers
     if len(set(keys)) < len(keys) or not all(key.isdecimal() for key in keys):
         return False
     counts = _counts(keys)

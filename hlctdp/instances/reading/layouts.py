@@ -39,7 +39,7 @@ def _count(sheet: Sheet, row: Row) -> int | None:
         return None
     with sheet.blamed(row):
         require_node_count(float(key))
-    return int(key)
+    return int(float(key))
 
 
 def _read_section(sheet: Sheet, section: Section, announced: int | None) -> list[Matrix]:

@@ -48,15 +48,15 @@ def split_sections(sheet: Sheet) -> list[Section]:
 def _ends(sheet: Sheet, row: Row) -> tuple[int, int] | None:
     if not 3 <= len(row.filled) <= (8 if sheet.separator == " " else 100) or row.has_number:
         return None
-    meanings = [meaning(cell, ENDS) if cell else None for cell in row.cells]
-    if "origin" not in meanings or "destination" not in meanings:
-        return None
-    origin = meanings.index("origin")
-    # Beside another destination column, "d" is a distance.
-    candidates = [column for column, key in enumerate(meanings) if key == "destination"]
-    destination = min(candidates, key=lambda column: row.cells[column].lower() == "d")
-    # Nodes named A to Z are not a header.
-    return None if len(row.filled) > 8 and max(map(len, row.cells[1:])) == 1 else (origin, destination)
+    # A lone letter may be a node or a distance, so letters count only as the pairs i, j and o, d.
+    meanings = [meaning(cell, ENDS) if len(cell) > 1 else None for cell in row.cells]
+    if "origin" in meanings and "destination" in meanings:
+        return meanings.index("origin"), meanings.index("destination")
+    letters = [cell.lower() for cell in row.cells]
+    for origin, destination in ("ij", "od") if len(row.filled) <= 6 else ():
+        if origin in letters and destination in letters:
+            return letters.index(origin), letters.index(destination)
+    return None
 
 
 def _is_comment(row: Row) -> bool:

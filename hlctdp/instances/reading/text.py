@@ -3,9 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from hlctdp.errors import InputError
-from hlctdp.instances.reading.limits import require_table_size
+from hlctdp.instances.reading.limits import MAX_CELLS, require_table_size
 from hlctdp.instances.reading.numbers import is_number
 from hlctdp.instances.reading.sheet import Row, visible
 
@@ -70,8 +71,8 @@ def _delimited(lines: list[str], separator: str) -> Iterator[Row]:
 
 def _at_blanks(lines: list[str]) -> Iterator[Row]:
     for number, line in enumerate(lines, start=1):
-        require_table_size(0, line.count(" ") // 4)
-        yield _without_ampl(Row(number, [(inner or word).strip() for inner, word in _WORD.findall(line)]))
+        words = islice(_WORD.finditer(line), MAX_CELLS + 1)
+        yield _without_ampl(Row(number, [(word[2] or word[1]).strip() for word in words]))
 
 
 def _without_ampl(row: Row) -> Row:

@@ -14,7 +14,7 @@ ENDS: Vocabulary = {
     "destinationcity dest dst target sink end j d",
 }
 NODE: Vocabulary = {
-    "node": "node nodes id nodeid cityid hubid code no nr number index i",
+    "node": "node nodes id nodeid cityid hubid code nr number index i",
     "label": "name names label city cityname nodename hubname town location site",
 }
 SETUP_COST = (
