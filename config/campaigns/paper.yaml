@@ -6,7 +6,7 @@ L: [1, 2]
 R: [1, 2, 3]
 solver: gurobi # or: snakemake --config solver=highs
 time_limit: 7200
-gap: 1e-5
+gap: 1.0e-5
 threads: 1
 blocks:
   - method: F1
