@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hlctdp.formulations.model import Index, Model, Sum, Variables
+from hlctdp.formulations.model import Index, Model, Positions, Sum, Variables
 from hlctdp.problem.arrays import Bools, Floats
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 ROW_SIZE = 1024
 """A capacity or a deadline is scaled to about this, so that a tolerance of 1e-6 is 1e-9 of it."""
 FAR_TOO_LARGE = 1024 * ROW_SIZE
-"""A binary with a coefficient this large cannot be 1, so larger ones are cut down to it."""
+"""A binary with a coefficient this large cannot be 1. It is fixed at 0, and the coefficient cut down."""
 
 
 class Builder:
@@ -28,6 +28,7 @@ class Builder:
         self._blocks: list[csr_array] = []
         self._rhs: list[Floats] = []
         self._equal: list[Bools] = []
+        self._never: list[Positions] = []
         self._width = 0
 
     def variables(
@@ -70,6 +71,7 @@ class Builder:
             if scale is not None:
                 values = values * scale[rows]
                 if terms.binary:
+                    self._never.append(columns[values >= FAR_TOO_LARGE])
                     values = values.clip(-FAR_TOO_LARGE, FAR_TOO_LARGE)
             parts.append((rows, columns, values))
         rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
@@ -82,9 +84,12 @@ class Builder:
     def model(self) -> Model:
         from scipy.sparse import vstack
 
+        upper = np.concatenate(self._upper)
+        for columns in self._never:
+            upper[columns] = 0
         return Model(
             objective=np.concatenate(self._objective),
-            upper=np.concatenate(self._upper),
+            upper=upper,
             binary=np.concatenate([np.full(len(v.columns), v.binary) for v in self._variables.values()]),
             matrix=vstack(self._blocks, format="csr"),
             rhs=np.concatenate(self._rhs),

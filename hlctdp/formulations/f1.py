@@ -10,7 +10,7 @@ from hlctdp.formulations.formulation import Formulation, Rules
 from hlctdp.formulations.model import Index, Model
 from hlctdp.formulations.routes import batches, unit_cost
 from hlctdp.formulations.sizes import Counts, Size
-from hlctdp.problem.arrays import Arrays, Bools
+from hlctdp.problem.arrays import SLACK, Arrays, Bools
 
 
 def build(data: Arrays, rules: Rules) -> Model:
@@ -19,6 +19,8 @@ def build(data: Arrays, rules: Rules) -> Model:
     model = HubModel(data)
     commodities, commodity_hubs, visits = model.commodities, model.commodity_hubs, model.commodity_sites()
     offered = data.has_demand_level
+    # A demand that no hub can hold would only spoil the scaling of the commodity's other levels.
+    usable &= data.demand <= data.capacity.max(initial=0) * SLACK
     largest, share = shares(data.demand * usable)
     flow = largest[routes["c"]]
     cost = flow * unit_cost(data, routes["c"], routes["k"], routes["m"])

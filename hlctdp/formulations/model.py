@@ -116,3 +116,8 @@ class Model:
     equal: Bools
     variables: Mapping[str, Variables]
     rows: Mapping[str, Index]
+
+    @property
+    def gains(self) -> Floats:
+        """The positive objective coefficients of the variables that are not fixed at 0."""
+        return self.objective[(self.objective > 0) & (self.upper > 0)]

@@ -2,7 +2,8 @@
 
 A solver works within tolerances. So each incumbent is repaired and checked, and "optimal" is granted only
 when the recomputed profit meets the bound. Otherwise the solver runs again: without the combinations that
-the checker refuses, with tighter tolerances, or with a magnified objective.
+the checker refuses, with tighter tolerances, or with a magnified objective. A model with tiny
+coefficients always gets a second run, with the tight tolerances.
 """
 
 import time
@@ -13,7 +14,7 @@ from scipy import sparse
 
 from hlctdp.formulations.model import Model
 from hlctdp.methods.incumbent import read_incumbent
-from hlctdp.methods.scaling import RESOLUTION, Objective
+from hlctdp.methods.scaling import RESOLUTION, Objective, is_fragile
 from hlctdp.problem.arrays import Arrays
 from hlctdp.problem.assemble import assemble
 from hlctdp.problem.checker import TOLERANCE
@@ -24,6 +25,8 @@ from hlctdp.solvers import running
 from hlctdp.solvers.interface import Backend, Event
 
 MAX_ROUNDS = 200
+_SOLVER_ROUNDING = 1e-7
+"""A bound this little below a checked profit is the same number, as a solver sees it."""
 
 
 class Search:
@@ -57,7 +60,7 @@ class Search:
     def run(self, solver: Backend) -> Solution:
         try:
             self._report()
-            status = self._prove(solver) if (self._model.objective > 0).any() else self._nothing_gains()
+            status = self._prove(solver) if len(self._model.gains) else self._nothing_gains()
         except KeyboardInterrupt:
             status = "interrupted"
         return replace(self._best or Solution(status=status), status=status, bound=self._valid_bound())
@@ -68,13 +71,16 @@ class Search:
         return "optimal"
 
     def _prove(self, solver: Backend) -> Status:
-        objective = Objective(self._model)
+        objective, fragile = Objective(self._model), is_fragile(self._model)
         for _ in range(MAX_ROUNDS):
             limit = self._controls.time_limit
             left = None if limit is None else limit - self.seconds
             if left is not None and left <= 0:
                 return "time_limit"
             stop = self._round(solver, objective, left)
+            if fragile and not self._strict and stop == "finished":
+                self._bound, self._strict = None, True
+                continue
             at_stake = self._profit or objective.smallest_gain
             if objective.sees(at_stake) and self._gap_is_closed(2 * RESOLUTION / objective.scale):
                 return "optimal"
@@ -119,7 +125,7 @@ class Search:
 
     def _valid_bound(self) -> float | None:
         """The solver's bound, unless a checked profit refutes it."""
-        if self._bound is None or self._bound < self._profit * (1 - TOLERANCE):
+        if self._bound is None or self._bound < self._profit * (1 - _SOLVER_ROUNDING):
             return None
         return max(self._bound, self._profit)
 

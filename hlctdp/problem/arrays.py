@@ -12,7 +12,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 SLACK = 1 + 5e-10
-"""Methods stretch deadlines and capacities by this factor, so that 0.1 + 0.2 fits 0.3. The checker allows more."""
+"""Methods stretch deadlines and capacities by this, so that 0.1 + 0.2 fits 0.3. The checker allows more."""
 
 
 @dataclass(frozen=True, eq=False)

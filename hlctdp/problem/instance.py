@@ -22,7 +22,7 @@ def require_amount(value: float, name: str) -> None:
         raise InputError("NaN is not a number", place=name)
     if value < 0:
         raise InputError(f"{value:g} is negative", place=name)
-    if value > MAX_VALUE:
+    if float(value) > MAX_VALUE:
         raise InputError(f"{value:g} is above the limit of {MAX_VALUE:g}", place=name)
 
 

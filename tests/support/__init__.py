@@ -1,11 +1,20 @@
 """What many tests share: the cases with known optima, random instances and a brute-force optimum."""
 
+from itertools import product
 from pathlib import Path
 
 from tests.support.brute_force import brute_force
-from tests.support.generator import random_instance, rescaled
+from tests.support.generator import hard_instance, random_instance, rescaled
 
-__all__ = ["CASES", "KNOWN_OPTIMA", "brute_force", "random_instance", "rescaled"]
+__all__ = [
+    "CASES",
+    "CONFIGURATIONS",
+    "KNOWN_OPTIMA",
+    "brute_force",
+    "hard_instance",
+    "random_instance",
+    "rescaled",
+]
 
 CASES = Path(__file__).parents[1] / "cases"
 KNOWN_OPTIMA = {
@@ -16,3 +25,5 @@ KNOWN_OPTIMA = {
     "congestion_misses_deadline": 79,
     "nothing_pays": 0,
 }
+CONFIGURATIONS = [*product(("F1", "F2"), ("none", "paper", "full")), ("F3", "full")]
+"""Each formulation with each preset that it tells apart."""

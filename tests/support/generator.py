@@ -85,3 +85,16 @@ def rescaled(instance, money=1.0, demand=1.0, time=1.0):
         hubs=[replace(hub, levels=[size(level) for level in hub.levels]) for hub in instance.hubs],
         commodities=[replace(c, levels=[offer(level) for level in c.levels]) for c in instance.commodities],
     )
+
+
+def hard_instance():
+    """Five knapsacks that take a MILP solver long to fill exactly, yet fit Gurobi's bundled licence."""
+    rng = np.random.default_rng(1)
+    names = [f"n{i}" for i in range(15)]
+    pairs = [(i, j) for i in names[5:] for j in names[5:] if i != j][:40]
+    cost = rng.uniform(1, 1.001, (15, 15)) * (1 - np.eye(15))
+    return Instance(
+        nodes=names, alpha=1, gamma=1, cost=cost, time=cost,
+        hubs=[Hub(name, [HubLevel(rng.uniform(600, 800), 1, 0)]) for name in names[:5]],
+        commodities=[Commodity(i, j, [DemandLevel(rng.uniform(100, 200), 9)]) for i, j in pairs],
+    )  # fmt: skip

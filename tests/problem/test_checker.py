@@ -1,0 +1,107 @@
+"""Each kind of violation is planted in valid solutions of random instances, and must be named."""
+
+import ast
+import inspect
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from hlctdp import methods
+from hlctdp.problem import checker
+from hlctdp.problem.checker import check
+from hlctdp.problem.instance import Hub, HubLevel
+from hlctdp.problem.solution import OpenHub, Solution
+from tests.support import random_instance
+
+
+@cache
+def solved():
+    instances = [random_instance(seed) for seed in range(60)]
+    pairs = [(i, methods.solve(i, method="F3", solver="highs").solution) for i in instances]
+    return [(instance, solution) for instance, solution in pairs if solution.routes]
+
+
+def with_first_route(solution, **changes):
+    return replace(solution, routes=(replace(solution.routes[0], **changes), *solution.routes[1:]))
+
+
+def with_first_hub(solution, **changes):
+    return replace(solution, hubs=(replace(solution.hubs[0], **changes), *solution.hubs[1:]))
+
+
+def overfull(instance, solution):
+    use = check(instance, solution).hubs[0]
+    small = Hub(use.node, [HubLevel(use.load * (1 - 1e-7), use.setup_cost, use.transit_time)])
+    hubs = [small if hub.node == use.node else hub for hub in instance.hubs]
+    return replace(instance, hubs=hubs), with_first_hub(solution, level=1)
+
+
+def late(instance, solution):
+    use = max(check(instance, solution).routes, key=lambda use: use.time)
+    commodities = [
+        replace(c, levels=[replace(level, max_time=use.time * (1 - 1e-7)) for level in c.levels])
+        for c in instance.commodities
+    ]
+    return (replace(instance, commodities=commodities), solution) if use.time else None
+
+
+def bypassed(end, position):
+    """Open a hub at an end of a route that does not use it there."""
+
+    def plant(instance, solution):
+        for route in solution.routes:
+            if (node := getattr(route, end)) != route.hubs[position]:
+                hubs = [hub for hub in instance.hubs if hub.node != node] + [Hub(node, [HubLevel(1, 0, 0)])]
+                return replace(instance, hubs=hubs), replace(
+                    solution, hubs=(*solution.hubs, OpenHub(node, 1))
+                )
+        return None
+
+    return plant
+
+
+PLANTS = {
+    "unknown_hub": lambda i, s: (i, replace(s, hubs=(*s.hubs, OpenHub("nowhere", 1)))),
+    "duplicate_hub": lambda i, s: (i, replace(s, hubs=(*s.hubs, s.hubs[0]))),
+    "hub_level": lambda i, s: (i, with_first_hub(s, level=0)),
+    "unknown_commodity": lambda i, s: (i, with_first_route(s, origin="nowhere")),
+    "duplicate_route": lambda i, s: (i, replace(s, routes=(*s.routes, s.routes[0]))),
+    "demand_level": lambda i, s: (i, with_first_route(s, level=4)),
+    "route_shape": lambda i, s: (i, with_first_route(s, hubs=s.routes[0].hubs * 2)),
+    "closed_hub": lambda i, s: (i, replace(s, hubs=s.hubs[1:])),
+    "first_hub": bypassed("origin", 0),
+    "last_hub": bypassed("destination", -1),
+    "capacity": overfull,
+    "deadline": late,
+    "objective": lambda i, s: (i, replace(s, objective=s.objective + 1e-4)),
+    "bound": lambda i, s: (i, replace(s, bound=s.objective - 1e-4)),
+}
+
+
+def test_valid_solutions_pass():
+    assert len(solved()) > 50
+    assert all(check(instance, solution).ok for instance, solution in solved())
+
+
+@pytest.mark.parametrize("kind", PLANTS)
+def test_each_violation_is_named(kind):
+    planted = list(filter(None, (PLANTS[kind](*pair) for pair in solved())))
+    assert len(planted) > 20
+    for instance, solution in planted:
+        assert kind in {violation.kind for violation in check(instance, solution).violations}
+
+
+def test_no_solution_differs_from_the_empty_network():
+    instance = random_instance(0)
+    assert check(instance, Solution(status="time_limit")).ok
+    assert check(instance, Solution(status="time_limit", objective=0.0)).ok
+    assert not check(instance, Solution(status="optimal")).ok
+
+
+def test_the_checker_imports_only_the_records():
+    imports = [
+        node for node in ast.walk(ast.parse(inspect.getsource(checker))) if isinstance(node, ast.ImportFrom)
+    ]
+    ours = {node.module for node in imports if node.module.startswith("hlctdp")}
+    assert ours == {"hlctdp.problem.instance", "hlctdp.problem.solution"}

@@ -1,0 +1,162 @@
+import json
+import random
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hlctdp.errors import InputError
+from hlctdp.problem import files
+from hlctdp.problem.checker import check
+from hlctdp.problem.instance import Hub, HubLevel
+from hlctdp.problem.solution import OpenHub, Solution
+from tests.support import CASES, random_instance
+
+FROZEN = Path(__file__).with_name("frozen")
+EXAMPLE = (CASES / "example1.json").read_text()
+SOLUTION = (FROZEN / "solution-format-1.json").read_text(encoding="utf-8")
+
+
+def refusal(read, text, tmp_path):
+    path = tmp_path / "bad.json"
+    path.write_text(text, encoding="utf-8")
+    with pytest.raises(InputError) as caught:
+        read(path)
+    assert str(caught.value).startswith(f"{path}: ")
+    return str(caught.value)
+
+
+def test_format_1_still_opens():
+    instance = files.read_instance(FROZEN / "instance-format-1.json")
+    verdict = check(instance, files.read_solution(FROZEN / "solution-format-1.json"))
+    assert verdict.ok and verdict.profit == 9
+    assert instance.labels == ("Izmir", "Bursa") and instance.recipe == {"network": "two", "seed": 1}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_instance_survives_writing(seed, tmp_path):
+    instance = random_instance(seed)
+    files.write_instance(instance, tmp_path / "i.json")
+    again = files.read_instance(tmp_path / "i.json")
+    assert (again.hubs, again.commodities) == (instance.hubs, instance.commodities)
+    assert np.array_equal(again.cost, instance.cost) and np.array_equal(again.time, instance.time)
+    assert [path.name for path in tmp_path.iterdir()] == ["i.json"]
+
+
+def test_descriptions_and_numpy_scalars_survive_writing(tmp_path):
+    frozen = files.read_instance(FROZEN / "instance-format-1.json")
+    hub = Hub("B", [HubLevel(np.int64(5), np.float32(1), np.float64(0.5))])
+    files.write_instance(
+        replace(frozen, hubs=[hub], recipe={"network": "two", "seed": np.int64(1)}), tmp_path / "i.json"
+    )
+    assert json.loads((tmp_path / "i.json").read_bytes()) == json.loads(
+        (FROZEN / "instance-format-1.json").read_bytes()
+    )
+
+    solution = Solution(status="optimal", objective=np.float32(2), hubs=(OpenHub("B", np.int64(1)),))
+    files.write_solution(solution, tmp_path / "s.json")
+    assert files.read_solution(tmp_path / "s.json") == solution
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
+def test_any_unicode_encoding_reads_the_same(encoding, tmp_path):
+    (tmp_path / "s.json").write_bytes(SOLUTION.replace("\n", "\r\n").encode(encoding))
+    assert files.read_solution(tmp_path / "s.json") == files.read_solution(FROZEN / "solution-format-1.json")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2, "new": 1', "format: format 2 is newer"),
+        ('"format": 1,', "", '"format" is missing'),
+        ('"format": 1', '"format": true', "format: expected a number, found true"),
+        ('"alpha": 0.5', '"alpha": NaN', "alpha: NaN"),
+        ('"alpha": 0.5', '"alpha": 1e999', "alpha: the number is infinite"),
+        ('"alpha": 0.5', '"alpha": 1' + "0" * 400, "alpha: the number is infinite"),
+        ('"alpha": 0.5', '"alpha": 1' + "0" * 5000, "thousands of digits"),
+        ('"alpha": 0.5', '"alpha": "0.5"', 'alpha: expected a number, found "0.5"'),
+        ('"alpha": 0.5', '"alpha": 0,5', "line 5, column 14: not valid JSON"),
+        ('"alpha": 0.5,', "", 'the key "alpha" is missing'),
+        ('"alpha": 0.5', '"alpha": 0.5, "alpha": 1', 'the key "alpha" is given twice'),
+        (
+            '"demand": 100',
+            '"demand": 100, "demand": 1',
+            'commodities[0].levels[0]: the key "demand" is given twice',
+        ),
+        ('"demand": 100', '"demand": -1', "commodities[0].levels[0].demand: -1 is negative"),
+        ('"max_time"', '"maxtime"', 'unknown key "maxtime"; did you mean "max_time"?'),
+        ('"origin": "2"', '"origin": "9"', 'commodities[1]: unknown node "9"'),
+        ('"origin": "2"', '"origin": 2', "commodities[1].origin: expected text"),
+        ('"origin": "2", "destination": "4"', '"origin": "1", "destination": "2"', "duplicate commodity"),
+        ("[1, 0, 1, 100]", "[1, 0, 1]", "cost[1]: ragged matrix"),
+        ("[1, 0, 1, 100]", "[1, 0, null, 100]", "cost[1][2]: expected a number, found null"),
+        ("[1, 0, 1, 100]", "[1, 0, -1, 100]", "cost[1][2]: -1 is negative"),
+        ('"capacity": 200', '"capacity": 50', 'hubs[0]: the levels of hub "1" are out of order'),
+        ('"example1"', '"\\ud800"', "name: expected valid Unicode"),
+        ('"example1"', "[" * 100_000, "nested more than"),
+        ('"name": "example1"', '"recipe": {"a": ' + "[" * 40 + "]" * 40 + "}", "nested more than"),
+        ('"name": "example1"', '"coordinates": [[1, 2], [1]]', "coordinates[1]: expected the two numbers"),
+        (EXAMPLE, "", "the file is empty"),
+        (EXAMPLE, "[]", "expected an object, found a list"),
+        (EXAMPLE, SOLUTION, "this is a solution"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_bad_instance_is_refused_with_place_and_cause(old, new, message, tmp_path):
+    assert message in refusal(files.read_instance, EXAMPLE.replace(old, new, 1), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "newer"),
+        ('"time_limit"', '"done"', 'status: "done" is none of'),
+        ('"level": 1', '"level": 1.5', "hubs[0].level: expected a whole number"),
+        ('"objective": 9.0', '"objective": NaN', "objective: NaN"),
+        ('"bound"', '"bounds"', 'did you mean "bound"?'),
+        ('["B"]', '"B"', "routes[0].hubs: expected a list"),
+        (SOLUTION, EXAMPLE, "this is an instance"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_bad_solution_is_refused_with_place_and_cause(old, new, message, tmp_path):
+    assert message in refusal(files.read_solution, SOLUTION.replace(old, new, 1), tmp_path)
+
+
+def test_a_solution_may_carry_another_programs_notes():
+    assert files.solution_from_dict(json.loads(SOLUTION) | {"seconds": 3}).objective == 9
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "big.json").open("wb") as stream:
+        stream.truncate(files.MAX_BYTES + 1)
+    with pytest.raises(InputError, match="larger than the limit"):
+        files.read_instance(tmp_path / "big.json")
+
+
+def test_mutated_files_are_read_or_refused_but_never_crash(tmp_path):
+    rng, read = random.Random(1), 0
+    for _ in range(500):
+        at = rng.randrange(len(EXAMPLE))
+        patch = rng.choice(["", "null", "[]", "{}", "-", "1", '"', ",", "e400", "true", "\0"])
+        (tmp_path / "i.json").write_text(EXAMPLE[:at] + patch + EXAMPLE[at + rng.randrange(4) :])
+        with suppress(InputError):
+            files.read_instance(tmp_path / "i.json")
+            read += 1
+    assert 0 < read < 250
+
+
+def test_the_digest_follows_the_mathematics_alone():
+    def digest(old, new):
+        return files.instance_digest(files.instance_from_dict(json.loads(EXAMPLE.replace(old, new, 1))))
+
+    plain = digest("", "")
+    assert digest('"example1"', '"other", "labels": ["a", "b", "c", "d"]') == plain
+    assert digest("100", "1.0e2") == digest('"transit_time": 0', '"transit_time": -0.0') == plain
+    assert plain not in (
+        digest("100", "100.00001"),
+        digest("null", "7"),
+        digest('"gamma": 0.5', '"gamma": 1'),
+    )
