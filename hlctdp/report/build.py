@@ -1,5 +1,6 @@
 """From a campaign's folder to its report: audit first, then tables, figures and the two documents."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hlctdp.errors import InputError
+from hlctdp.instances.recipe import RecipeWarning
 from hlctdp.problem import strict_json
 from hlctdp.problem.files import solution_to_dict
 from hlctdp.report import contents
@@ -29,7 +31,8 @@ def build_report(
         raise InputError("no such folder of templates", file=templates)
     engine, study = Templates(templates or Path("templates")), load_study(campaign)
     try:
-        audit(study)
+        with warnings.catch_warnings(action="ignore", category=RecipeWarning):
+            audit(study)
     except AuditError as error:
         replace_report(output, {"audit-failed.txt": "".join(f"{finding}\n" for finding in error.findings)})
         raise
@@ -48,7 +51,12 @@ def build_report(
         {
             **dict(_table_files(engine, tables, variables)),
             **{f"tables/{name}.tex": text for name, text in own.items()},
-            **{f"figures/{picture.name}.pdf": picture.pdf for s in sections for picture in s.figures},
+            **{
+                f"figures/{p.name}.{kind}": data
+                for s in sections
+                for p in s.figures
+                for kind, data in p.files.items()
+            },
             **dict(_solution_files(study) if solutions else ()),
             "report.tex": engine.render("report.tex.j2", own=fragments, **variables),
         },

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from hlctdp.report.figures import FIGURES
 from hlctdp.report.figures.network import MAX_MAPS
-from hlctdp.report.figures.style import house_style, to_bytes
+from hlctdp.report.figures.style import Drawing, house_style, to_bytes
 from hlctdp.report.study import Study
 from hlctdp.report.table import Table
 
@@ -22,12 +22,17 @@ class Picture:
     caption: str
     printed: bool
     gallery: bool
-    pdf: bytes = field(repr=False)
-    svg: bytes = field(repr=False)
+    files: dict[str, bytes] = field(repr=False)
+
+    @classmethod
+    def of(cls, drawing: Drawing) -> "Picture":
+        """Embedding fonts is slow, so only what is printed is also saved as PDF."""
+        files = {kind: to_bytes(drawing.figure, kind) for kind in ("svg", "pdf")[: 1 + drawing.printed]}
+        return cls(drawing.name, drawing.caption, drawing.printed, drawing.gallery, files)
 
     @property
     def url(self) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
+        return "data:image/svg+xml;base64," + base64.b64encode(self.files["svg"]).decode()
 
 
 @dataclass
@@ -49,17 +54,7 @@ def sections(study: Study, placed: list[tuple[str, str, Table]]) -> list[Section
         (section.tables if fits else section.omitted).append(name)
     with house_style():
         for title, draw in FIGURES:
-            made.setdefault(title, Section(title)).figures += [
-                Picture(
-                    d.name,
-                    d.caption,
-                    d.printed,
-                    d.gallery,
-                    to_bytes(d.figure, "pdf"),
-                    to_bytes(d.figure, "svg"),
-                )
-                for d in draw(study)
-            ]
+            made.setdefault(title, Section(title)).figures += map(Picture.of, draw(study))
     return list(made.values())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from heapq import nlargest
 from itertools import groupby
 
 from hlctdp.report.cells import Cell
@@ -10,25 +11,32 @@ from hlctdp.report.table import Column, Table
 
 PANEL_EMS = 78.0
 """A wider table is split, so that its type stays above 6 pt on an A4 page."""
-PROSE_EMS = 24.0
+PROSE_EMS = 20.0
 FLOAT_ROWS = 24
 """A longer table breaks across pages."""
 BLOCK_ROWS = 12
 """The most rows that share their labels, and so stay on one page."""
 _CHARACTER_EMS, _PADDING_EMS = 0.6, 0.9
+_ROOMY_EMS = 52.0
+"""A narrower table gets more space between its columns."""
+_POINTS, _PAGE_POINTS = 9.0, 7.5
+"""The smaller type puts the paper's 54 rows on one page."""
+_ZEROS = str.maketrans("123456789-", "000000000+")
 _SYMBOLS = {"n": "$n$", "|L|": "$|L|$", "|R|": "$|R|$", "T_P": r"T$_\mathrm{P}$"}
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One tabular. `ems` is its estimated width, from which the template chooses the size of the type."""
+    """One tabular. Its type is `points` high, or as much less as makes the `widest` cells fit the line."""
 
     spec: Tex
     head: list[Tex]
     body: list[Tex]
+    widest: list[Tex]
     width: int
-    ems: int
     long: bool
+    points: float
+    padding: float
 
 
 def panels(table: Table) -> list[Panel]:
@@ -52,7 +60,17 @@ def _panel(table: Table) -> Panel:
     wraps = any(_wraps(column) for column in table.printed)
     long = len(table.rows) > (FLOAT_ROWS // 2 if wraps else FLOAT_ROWS)
     head, body = list(map(Tex, _head(table))), list(map(Tex, _body(table)))
-    return Panel(Tex(spec), head, body, len(table.printed), round(_width(table.printed)) + 1, long)
+    width, ems = len(table.printed), _width(table.printed)
+    points = _PAGE_POINTS if len(table.rows) > 2 * FLOAT_ROWS else _POINTS
+    padding = round(min(max(_PADDING_EMS, _PADDING_EMS + (_ROOMY_EMS - ems) / width), 2.0), 1)
+    return Panel(Tex(spec), head, body, _ruler(table), width, long, points, padding)
+
+
+def _ruler(table: Table) -> list[Tex]:
+    """Rows of each column's longest texts, with every digit a zero, since all digits are equally wide."""
+    longest = (nlargest(2, (cell.text for cell in column.cells), key=_length) for column in table.printed)
+    rows = (" & ".join(escape(text.translate(_ZEROS)) for text in row) for row in zip(*longest, strict=True))
+    return [Tex(row + r" \\") for row in dict.fromkeys(rows)]
 
 
 def _length(text: str) -> int:
@@ -99,7 +117,8 @@ def _body(table: Table) -> Iterator[str]:
     """As in the paper: a rule between blocks, a short one where the last nested key changes."""
     rows, outer = table.rows, max(table.nested - 1, 0)
     if any(_wraps(column) for column in table.printed[: table.nested]) or not table.nested:
-        yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows)
+        end = r" \\ \addlinespace[0.3ex]" if any(map(_wraps, table.printed)) else r" \\"
+        yield from (" & ".join(map(_cell, row)) + end for row in rows)
         return
     blocks = [b[i : i + BLOCK_ROWS] for b in _runs(rows, outer) for i in range(0, len(b), BLOCK_ROWS)]
     for number, block in enumerate(blocks):

@@ -28,20 +28,22 @@ def beside(study: Study) -> pd.DataFrame:
     theirs = theirs.set_index(KEYS).add_prefix("published_")
     rows = study.best.join(theirs, on=KEYS)
     candidates = rows[rows["published_profit"].notna() & rows["seed"].notna()]
-    network, found = load_cab100(), {}
+    network, found, shares = load_cab100(), {}, {}
     for _, same in candidates.groupby(KEYS):
         for row in same.drop_duplicates("seed").sort_values("seed").to_dict("records"):
             counts = {name: int(row[name]) for name in ("n", "L", "R", "seed")}
             instance = generate(network, Recipe.model_validate({"alpha": row["alpha"], **counts}))
             if (identity := instance_id(instance)) in same.index:
-                found[identity] = _model_figures(instance)
+                # The preset reads only a hub's first level, so one count serves every L.
+                if (key := (row["alpha"], row["n"], row["R"], row["seed"])) not in shares:
+                    shares[key] = methods.stats(instance, method="F2", preprocessing="paper")
+                found[identity] = shares[key] | _sizes(instance)
                 break
     return rows.join(pd.DataFrame(list(found.values()), list(found), [*SHARES, *SIZES]), how="inner")
 
 
-def _model_figures(instance: Instance) -> dict[str, float]:
-    shares = methods.stats(instance, method="F2", preprocessing="paper")
-    figures = {name: shares[name] for name in SHARES}
+def _sizes(instance: Instance) -> dict[str, float]:
+    figures = {}
     for method in ("F1", "F2"):
         size = methods.stats(instance, method=method, preprocessing="none")
         figures |= {f"{method}_{kind}": size[kind] for kind in ("binaries", "continuous")}

@@ -49,13 +49,13 @@ def _lines(rows: pd.DataFrame) -> Iterator[tuple[str, str, str, str]]:
     yield "F2 #Bin", "exactly", "It follows from the dimensions.", within(0, off("F2_binaries"))
     yield (
         "F1 #Bin",
-        "exactly, once corrected",
+        "exactly, if corrected",
         "The published count has 3|C||L| where the model has 3|C||K||L|.",
         within(0, off("F1_binaries") - uncounted),
     )
     yield (
         "#Cont",
-        "exactly, once corrected",
+        "exactly, if corrected",
         "The published columns of F1 and F2 are swapped.",
         within(0, off("F1_continuous", "F2_continuous"), off("F2_continuous", "F1_continuous")),
     )
@@ -79,8 +79,4 @@ def _lines(rows: pd.DataFrame) -> Iterator[tuple[str, str, str, str]]:
 
 def _distance(differences: pd.Series, unit: str) -> str:
     sizes = differences.dropna().abs()
-    return (
-        f"off by {sizes.mean():.1f}{unit} on average, {sizes.max():.1f} at most"
-        if len(sizes)
-        else "no solution yet"
-    )
+    return f"mean {sizes.mean():.1f}, most {sizes.max():.1f}{unit} off" if len(sizes) else "no solution yet"

@@ -42,7 +42,7 @@ def solutions(study: Study) -> Table | None:
     for prefix, header in _SIDES:
         marks = rows[f"{prefix}proven"].map({True: "", False: "*"})
         if prefix:
-            marks = marks.mask(rows["published_dominated"], marks + "†")
+            marks = marks.mask(rows["published_dominated"].astype(bool), marks + "†")
         profits = [
             Cell(f"{mark}{value / 1e9:.2f}", value) if pd.notna(value) else Cell(cells.DASH)
             for mark, value in zip(marks, rows[f"{prefix}profit"], strict=True)

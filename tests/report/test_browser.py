@@ -1,0 +1,71 @@
+import base64
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.report.campaigns import AWKWARD
+from tests.report.tools import require
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = require("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, awkward_report):
+    page, problems = browser.new_page(offline=True), []
+    address = (awkward_report / "report.html").as_uri()
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", problems.append)
+    page.on(
+        "request", lambda request: request.url.startswith((address, "data:")) or problems.append(request.url)
+    )
+    page.goto(address)
+    yield page
+    page.close()
+    assert problems == []
+
+
+def column(page, name):
+    index = page.eval_on_selector(f"#runs th[data-name={name}]", "head => head.cellIndex")
+    return page.locator(f"#runs tbody tr:visible td:nth-child({index + 1})").all_text_contents()
+
+
+def test_runs_sort_by_number_with_missing_ones_last(page):
+    page.click("#runs th[data-name=total_seconds] button")
+    assert column(page, "total_seconds")[2:] == ["9.50", "100", *["missing"] * 6]
+    page.click("#runs th[data-name=total_seconds] button")
+    assert column(page, "total_seconds")[:2] == ["100", "9.50"]
+    page.click("#runs th[data-name=status] button")
+    assert column(page, "status") == sorted(column(page, "status"))
+
+
+def test_runs_filter_by_text_column_and_status(page):
+    for query, instances in (("izmir", ["İzmir"] * 2), ("=1+1 paper", ["=1+1"]), ("n=6", [])):
+        page.fill("#search", query)
+        assert column(page, "instance") == instances
+    page.fill("#search", "alpha=0.80")
+    page.select_option("select[data-column=status]", "optimal")
+    assert column(page, "configuration") == ["F2 paper"] * 2
+    assert page.inner_text("#shown") == "2 of 10 runs"
+
+
+def test_names_stay_text_and_every_figure_loads(page):
+    assert page.inner_text("h1") == page.title() == AWKWARD[0]
+    assert set(column(page, "instance")) == set(AWKWARD)
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    source = page.locator("#networks img").first.get_attribute("src")
+    assert AWKWARD[0] in ElementTree.fromstring(base64.b64decode(source.partition(",")[2])).itertext()

@@ -1,0 +1,181 @@
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from hlctdp.errors import InputError
+from hlctdp.problem.checker import check
+from hlctdp.problem.files import read_solution
+from hlctdp.problem.solution import Solution
+from hlctdp.report import contents
+from hlctdp.report.build import build_report
+from hlctdp.report.figures import network
+from tests.report.campaigns import AWKWARD, MISSING, Campaign, cab, solved
+from tests.report.tools import compile_document, pdf_text, read_csv, require
+
+
+@pytest.fixture
+def without_latex(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+
+
+def one_run(folder, instance=None, solution=None):
+    campaign = Campaign()
+    campaign.add(instance or cab(), "F2 paper", solution)
+    return campaign.write(folder)
+
+
+def files(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    ("instance", "solution", "headline", "profit"),
+    [
+        (cab(), None, "optimal: 1 of 1. Runs finished: 1 of 1", True),
+        (cab(beta_q=0.1, beta_G=3e4), None, "optimal: 1 of 1. Runs finished: 1 of 1", False),
+        (cab(), Solution(status="time_limit"), "optimal: 0 of 1. Runs finished: 1 of 1", None),
+        (cab(), MISSING, "optimal: 0 of 1. Runs finished: 0 of 1", None),
+    ],
+    ids=["one run", "profit 0", "no solution", "nothing finished"],
+)
+def test_small_campaigns_render_truthfully(tmp_path, instance, solution, headline, profit):
+    require("pdflatex")
+    folder = one_run(tmp_path, instance, solution)
+    build_report(folder, folder)
+    text = pdf_text(folder / "report.pdf")
+    assert headline in text
+    assert "nan" not in text.lower().split()
+    assert ("not finished" in text) == (solution is MISSING)
+    assert ("no hub is open" in text) == (profit is False)
+    (row,) = read_csv(folder / "tables/solutions.csv")
+    assert (float(row["Profit: profit"]) > 0 if row["Profit: profit"] else None) == profit
+    assert bool(list(folder.glob("figures/network-*"))) == (profit is not None)
+
+
+def test_half_a_campaign_says_what_is_missing(awkward_report):
+    assert "6 of 10 runs are missing" in (awkward_report / "report.html").read_text()
+    body = (awkward_report / "tables/elimination.tex").read_text().partition(r"\midrule")[2]
+    assert body.count("& missing") == 6
+    summary = read_csv(awkward_report / "tables/summary.csv")[0]
+    assert [summary[f"Runs: {name}"] for name in ("planned", "finished", "proven")] == ["5", "2", "2"]
+
+
+def test_awkward_names_stay_text_in_csv(awkward_report):
+    names = {row["instance"] for row in read_csv(awkward_report / "tables/solutions.csv")}
+    assert names == {"'=1+1", *AWKWARD} - {"=1+1"}
+
+
+def test_awkward_names_stay_text_in_the_pdf_and_its_figures(awkward_report):
+    require("pdflatex")
+    text = pdf_text(awkward_report / "report.pdf")
+    assert text.lstrip().startswith(AWKWARD[0])
+    assert all(name in text for name in ("=1+1", "zmir", AWKWARD[3], "[U+5317][U+4EAC]"))
+    drawn = pdf_text(next(awkward_report.glob("figures/network-*.pdf")))
+    assert AWKWARD[0] in drawn
+
+
+def test_every_table_goes_into_a_users_paper(awkward_report, tmp_path):
+    shutil.copytree(awkward_report / "tables", tmp_path / "tables")
+    inputs = "".join(
+        rf"\input{{tables/{path.name}}}\clearpage " for path in sorted(tmp_path.glob("tables/*.tex"))
+    )
+    log = compile_document(tmp_path, inputs + r"Proven: \FTwoPaperProven{} of \FTwoPaperPlanned.")
+    assert "Overfull" not in log
+    assert "Proven: 2 of 5." in pdf_text(tmp_path / "paper.pdf")
+
+
+@pytest.mark.usefixtures("without_latex")
+def test_without_latex_all_else_is_made_and_is_the_same_anywhere(tmp_path):
+    folder = one_run(tmp_path)
+    before = files(folder)
+    for output in ("first", "second"):
+        messages = build_report(folder, tmp_path / output, solutions=True)
+        assert ["texlive-latex-base" in line for line in messages] == [False, True]
+    assert files(folder) == before
+    assert files(tmp_path / "first") == files(tmp_path / "second")
+    made = {path.name for path in (tmp_path / "first").iterdir()}
+    assert made == {"tables", "figures", "solutions", "report.html", "report.tex", ".report-files"}
+    solution = read_solution(tmp_path / "first/solutions" / f"{cab().name}.json")
+    assert solution == solved(cab())
+    assert check(cab(), solution).ok
+
+
+def test_a_failed_audit_removes_the_earlier_report_and_nothing_else(awkward_report, tmp_path):
+    output = shutil.copytree(awkward_report, tmp_path / "output", ignore=shutil.ignore_patterns("*.parquet"))
+    (output / "tables/mine.tex").write_text("mine")
+    campaign = Campaign()
+    run = campaign.add(cab(), objective=1.0)
+    command = [sys.executable, "-m", "hlctdp", "report", campaign.write(tmp_path), "-o", output]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert run["run_id"] in done.stderr
+    assert "Traceback" not in done.stderr
+    assert {path.name for path in files(output)} == {"mine.tex", "audit-failed.txt", ".report-files"}
+
+
+@pytest.mark.usefixtures("without_latex")
+def test_a_large_grid_says_what_it_leaves_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(contents, "MAX_CELLS", 20)
+    monkeypatch.setattr(contents, "MAX_LISTED_RUNS", 1)
+    monkeypatch.setattr(contents, "MAX_MAPS", 1)
+    monkeypatch.setattr(network, "MAX_MAPS", 1)
+    campaign = Campaign()
+    campaign.add(cab())
+    campaign.add(cab(R=3))
+    folder = campaign.write(tmp_path)
+    build_report(folder, folder)
+    page = (folder / "report.html").read_text()
+    assert all(said in page for said in ("1 of 2 networks", "first 1 of 2 runs", "tables/solutions.csv"))
+    assert len(list(folder.glob("figures/network-*.svg"))) == 1
+    assert len(read_csv(folder / "tables/runs.csv")) == 2
+
+
+def test_templates_override_and_add(tmp_path):
+    require("pdflatex")
+    folder, templates = one_run(tmp_path, solution=MISSING), tmp_path / "templates"
+    templates.mkdir()
+    (templates / "summary.tex.j2").write_text(r"Mine: \VAR{ table.caption }", encoding="utf-16")
+    (templates / "seeds.tex.j2").write_text(r"\VAR{ table.caption }")
+    added = "\\BLOCK{ for run in runs }\r\n\\VAR{ run.status ~ ' 5%' } \\VAR{ run.bound is none }\\BLOCK{ endfor }"
+    (templates / "my list.tex.j2").write_text(added, encoding="utf-8-sig")
+    build_report(folder, folder)
+    assert (folder / "tables/my list.tex").read_text() == r"missing 5\% True"
+    assert not (folder / "tables/seeds.tex").exists()
+    text = pdf_text(folder / "report.pdf")
+    assert "Mine: Summary by configuration" in text
+    assert "missing 5% True" in text
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        (r"\VAR{ nothing }", "'nothing' is undefined"),
+        (r"\BLOCK{ for }", "Expected"),
+        (r"\VAR{ 1 / 0 }", "zero"),
+    ],
+)
+def test_a_mistake_in_a_template_names_its_line_and_loses_nothing(tmp_path, source, cause):
+    folder = one_run(tmp_path, solution=MISSING)
+    (folder / "report.html").write_text("earlier")
+    (tmp_path / "templates").mkdir()
+    (tmp_path / "templates/mine.tex.j2").write_text(f"fine\n{source}")
+    with pytest.raises(InputError, match=rf"mine\.tex\.j2: line 2: .*{cause}"):
+        build_report(folder, folder)
+    assert (folder / "report.html").read_text() == "earlier"
+
+
+def test_a_latex_error_names_its_file_and_all_else_is_made(tmp_path):
+    require("pdflatex")
+    folder = one_run(tmp_path, solution=MISSING)
+    (tmp_path / "templates").mkdir()
+    (tmp_path / "templates/summary.tex.j2").write_text(r"\nosuchcommand")
+    with pytest.raises(InputError, match=r"summary\.tex:1: Undefined control sequence"):
+        build_report(folder, folder)
+    assert (folder / "report.html").exists()
+
+
+def test_a_folder_without_a_campaign_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match=r"runs\.parquet: no such file"):
+        build_report(tmp_path, tmp_path)
