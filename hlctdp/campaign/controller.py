@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import psutil
@@ -34,7 +33,7 @@ class Controller:
         names = [word.partition("=")[2] for word in arguments if word.startswith("campaign=")]
         name = names[-1] if names else str(config.get("campaign", DEFAULT_CAMPAIGN))
         self.plan, notes = make_plan(name, {key: config[key] for key in config if key != "campaign"})
-        self.machine, self.folder, rows = machine, start.next_folder(), run_rows(self.plan)
+        self.folder, rows = start.next_folder(), run_rows(self.plan)
         self.pending = [run for run, row in zip(self.plan.runs, rows, strict=True) if not row["finished"]]
         self.running = {row["run_id"] for row in rows if row["state"] == "running"}
         self.jobs = {
@@ -50,11 +49,11 @@ class Controller:
         labels = (re.sub(r"[^A-Za-z0-9.-]+", "_", self.plan.label(run))[:100] for run in self.pending)
         return [f"{self.folder}/{run_id}.{label}" for run_id, label in zip(self.jobs, labels, strict=True)]
 
-    def begin(self, cores: int | None, retries: int) -> None:
+    def begin(self, machine: Machine, cores: int | None) -> None:
         """Check what a dry run need not, then record the plan and the jobs."""
-        preflight.check_runs(self.plan, self.pending, None if self.machine.cluster else cores)
+        preflight.check_runs(self.plan, self.pending, None if machine.cluster else cores)
         self.plan.save()
-        start.save_jobs(self.folder, replace(self.machine, retries=retries), self.jobs)
+        start.save_jobs(self.folder, machine, self.jobs)
 
     def end(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -72,7 +71,7 @@ class Controller:
         )
 
     def _collected(self) -> str | None:
-        """The state from which the campaign's Parquet files were made, if the plan and tables are there too."""
+        """The state from which the Parquet files were made, if the plan and the tables are there too."""
         saved, directory = Plan.load(self.plan.name), self.plan.directory
         if saved == self.plan and (directory / "tables").is_dir():
             with contextlib.suppress(InputError):
@@ -80,7 +79,7 @@ class Controller:
         return None
 
 
-def find_machine(*, cluster: bool, memory_mb: int | None) -> Machine:
+def find_machine(*, cluster: bool, memory_mb: int | None, retries: int = 0) -> Machine:
     """Unless `memory_mb` is given, a job can have most of this machine's memory, or the largest node's."""
     if memory_mb is None and cluster:
         with contextlib.suppress(OSError, ValueError, subprocess.SubprocessError):
@@ -88,7 +87,7 @@ def find_machine(*, cluster: bool, memory_mb: int | None) -> Machine:
             memory_mb = max(map(int, nodes.stdout.split()))
     elif memory_mb is None:
         memory_mb = int(LOCAL_MEMORY_SHARE * psutil.virtual_memory().total / 2**20)
-    return Machine(cluster=cluster, memory_mb=memory_mb)
+    return Machine(cluster=cluster, memory_mb=memory_mb, retries=retries)
 
 
 @contextlib.contextmanager

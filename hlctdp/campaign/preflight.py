@@ -17,9 +17,8 @@ def check_runs(plan: Plan, runs: Sequence[PlannedRun], cores: int | None) -> Non
     """Refuse what could only fail later: too many threads, a solver parameter, a model beyond the licence."""
     threads = max((run.spec.threads for run in runs), default=0)
     if cores is not None and threads > cores:
-        raise InputError(
-            f"a run needs {threads} threads, but --cores is {cores}; raise it, or add threads={cores} to --config"
-        )
+        remedy = f"raise it, or add threads={cores} to --config"
+        raise InputError(f"a run needs {threads} threads, but --cores is {cores}; {remedy}")
     for solver, parameters in {(run.spec.solver, json.dumps(run.spec.parameters)) for run in runs}:
         try:
             solvers.validate_parameters(solver, json.loads(parameters))

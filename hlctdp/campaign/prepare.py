@@ -1,4 +1,6 @@
-"""Putting into the store what the unfinished runs of a plan need, so that a job depends on nothing else."""
+"""Putting into the store what the runs of a plan need, so that a job depends on nothing else."""
+
+import warnings
 
 from hlctdp.campaign import records
 from hlctdp.campaign.catalogue import Catalogue
@@ -7,11 +9,14 @@ from hlctdp.campaign.store import RunFolder, instance_path
 from hlctdp.problem.files import write_instance
 
 
-def prepare(plan: Plan) -> None:
+def prepare(plan: Plan) -> list[str]:
+    """Write the instances and specifications that are not there yet. Returns the recipe's warnings."""
     catalogue = Catalogue(plan.networks)
-    for instance in plan.instances.values():
-        if not (path := instance_path(instance.instance_id)).exists():
-            write_instance(catalogue.make(instance), path)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for instance in plan.instances.values():
+            if not (path := instance_path(instance.instance_id)).exists():
+                write_instance(catalogue.make(instance), path)
     for run in plan.runs:
-        if not (path := RunFolder(run.spec.run_id).spec_path).exists():
+        if not records.load(path := RunFolder(run.spec.run_id).spec_path):
             records.save(path, run.spec.content())
+    return [str(warning.message) for warning in caught]

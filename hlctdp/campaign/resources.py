@@ -39,7 +39,7 @@ class Machine:
 
     cluster: bool
     memory_mb: int | None
-    retries: int = 0
+    retries: int
 
 
 @dataclass(frozen=True)

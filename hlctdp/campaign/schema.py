@@ -157,9 +157,12 @@ def write_part(path: Path, table: pa.Table) -> None:
     """Write one run's rows of a table, in Arrow's own format, which opens far quicker than Parquet."""
     schema = table.schema.with_metadata({_KEY: json.dumps({"format": FORMAT})})
     options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-    with replacing(path) as scratch, scratch.open("wb") as stream:
-        with pa.ipc.new_file(stream, schema, options=options) as writer:
-            writer.write_table(table)
+    with (
+        replacing(path) as scratch,
+        scratch.open("wb") as stream,
+        pa.ipc.new_file(stream, schema, options=options) as writer,
+    ):
+        writer.write_table(table)
 
 
 def read_part(path: Path) -> pa.Table:

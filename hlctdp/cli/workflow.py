@@ -6,11 +6,13 @@ app = typer.Typer(help="Steps of the Snakemake workflow.")
 
 
 @app.command()
-def solve(run: str, memory_mb: int, can_grow: int) -> None:
+def solve(start: str, run: str, memory_mb: int, attempt: int) -> None:
     """Bring one run to an outcome, unless it has one."""
+    from hlctdp.campaign.start import load_jobs
     from hlctdp.campaign.supervisor import supervise
 
-    if failure := supervise(run, memory_mb=memory_mb, can_grow=bool(can_grow)):
+    job = load_jobs(start)[run]
+    if failure := supervise(run, memory_mb=job.solver_mb(memory_mb), can_grow=job.can_grow(attempt)):
         typer.echo(failure, err=True)
         raise typer.Exit(1)
 
@@ -21,7 +23,8 @@ def prepare(campaign: str) -> None:
     from hlctdp.campaign.planner import current_plan
     from hlctdp.campaign.prepare import prepare
 
-    prepare(current_plan(campaign))
+    for warning in prepare(current_plan(campaign)):
+        typer.echo(f"warning: {warning}", err=True)
 
 
 @app.command()

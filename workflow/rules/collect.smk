@@ -1,10 +1,17 @@
 from hlctdp.campaign.schema import SCHEMAS
 
 
+def before_collect(wildcards):
+    if controller.up_to_date:
+        return []
+    # Missing inputs alone would not make Snakemake replace Parquet files that exist.
+    workflow.dag.forcerules.add(rules.prepare.rule)
+    return [START / "prepared", *controller.markers()]
+
+
 rule collect:
     input:
-        [] if controller.up_to_date else START / "prepared",
-        controller.markers(),
+        before_collect,
     output:
         [OUT / f"{table}.parquet" for table in SCHEMAS],
     localrule: True

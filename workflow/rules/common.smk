@@ -8,21 +8,22 @@ if workflow.is_main_process:
     from hlctdp.campaign.controller import Controller, find_machine, refusals
     from hlctdp.campaign.status import describe
 
-    memory_cap = workflow.global_resources.get("mem_mb")
-    with refusals():
-        machine = find_machine(
-            cluster=workflow.nodes is not None,
-            memory_mb=memory_cap and memory_cap.value,
-        )
-        controller = Controller(config, workflow.config_settings.config_args or [], machine)
+    cap = workflow.global_resources.get("mem_mb")
+    cap_mb = cap and cap.value
+    # The executor is not known until the start. For planning, --jobs stands for a cluster.
+    machine = find_machine(cluster=workflow.nodes is not None, memory_mb=cap_mb)
     if not machine.cluster:
         workflow.register_resource("mem_mb", machine.memory_mb)
+    with refusals():
+        controller = Controller(config, workflow.config_settings.config_args or [], machine)
     logger.info(controller.summary)
     NAME, OUT, START = controller.plan.name, controller.plan.directory, controller.folder
 
     onstart:
+        retries = workflow.execution_settings.retries
+        actual = find_machine(cluster=workflow.non_local_exec, memory_mb=cap_mb, retries=retries)
         with refusals():
-            controller.begin(workflow.resource_settings.cores, workflow.execution_settings.retries)
+            controller.begin(actual, workflow.resource_settings.cores)
 
     onsuccess:
         controller.end()

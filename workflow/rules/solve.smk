@@ -15,8 +15,6 @@ rule solve:
         mem_mb=lambda wildcards, attempt: job(wildcards).memory_mb(attempt),
         runtime=lambda wildcards, attempt: job(wildcards).minutes(attempt),
         gurobi=lambda wildcards: int(job(wildcards).request.gurobi),
-        can_grow=lambda wildcards, attempt: int(job(wildcards).can_grow(attempt)),
-    params:
-        solver_mb=lambda wildcards, resources: job(wildcards).solver_mb(resources.mem_mb),
+        attempt=lambda wildcards, attempt: attempt,
     shell:
-        "{COMMAND:q} workflow solve {wildcards.run} {params.solver_mb} {resources.can_grow}"
+        "{COMMAND:q} workflow solve {wildcards.start} {wildcards.run} {resources.mem_mb} {resources.attempt}"

@@ -1,0 +1,71 @@
+"""Writes the campaign file's JSON schema and the reference pages from the code that defines them."""
+
+import json
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from hlctdp.campaign.config import RECIPE_KEYS, RUN_KEYS, Campaign
+from hlctdp.campaign.schema import COLUMNS, FORMAT
+from hlctdp.instances.source import NetworkSource
+
+NOTICE = "<!-- Made by docs/make_reference.py. -->"
+TYPES = {"string": "text", "int64": "integer", "double": "real"}
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def keys(model: type[BaseModel], names: tuple[str, ...]) -> str:
+    properties = model.model_json_schema()["properties"]
+    rows = []
+    for name in names:
+        entry = properties[name]
+        default = entry.get("default")
+        shown = "" if default in (None, [], {}) else f"`{json.dumps(default).strip(chr(34))}`"
+        choices = next((option["enum"] for option in entry.get("anyOf", []) if "enum" in option), [])
+        listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
+        rows.append([f"`{name}`", shown, entry["description"] + listed])
+    return table(["Key", "Default", "Meaning"], rows)
+
+
+def config_page() -> str:
+    sections = [
+        f"{NOTICE}\n# Campaign keys",
+        "The keys of a file in `config/campaigns/`. [A new grid](campaigns.md) shows them in use, and\n"
+        "`config/campaign.schema.json` gives them to your editor.",
+        "## The campaign",
+        keys(Campaign, ("title", "blocks", "exclude", "memory_mb")),
+        "## Instances\n\nEach takes one value or a list.",
+        keys(Campaign, ("instances", "network", *RECIPE_KEYS)),
+        "## Runs\n\nEach takes one value or a list.",
+        keys(Campaign, (*RUN_KEYS, "parameters")),
+        "## Network keys\n\nFor a `network` that is given as a mapping. Paths start at the project's folder.",
+        keys(NetworkSource, tuple(NetworkSource.model_fields)),
+    ]
+    return "\n\n".join(sections) + "\n"
+
+
+def columns_page() -> str:
+    sections = [
+        f"{NOTICE}\n# Parquet columns",
+        f"Format {FORMAT}. [Results](results.md) describes the files.",
+    ]
+    for name, columns in COLUMNS.items():
+        rows = [[f"`{column}`", TYPES[str(kind)], meaning] for column, kind, meaning in columns]
+        sections += [f"## {name}.parquet", table(["Column", "Type", "Meaning"], rows)]
+    return "\n\n".join(sections) + "\n"
+
+
+def pages() -> dict[str, str]:
+    return {
+        "config/campaign.schema.json": json.dumps(Campaign.model_json_schema(), indent=1) + "\n",
+        "docs/campaign-keys.md": config_page(),
+        "docs/columns.md": columns_page(),
+    }
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        (Path(__file__).parents[1] / path).write_text(text, encoding="utf-8")

@@ -1,0 +1,135 @@
+"""Collecting, status and redo, on a store that an earlier release wrote."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+from hlctdp.campaign.collect import collect
+from hlctdp.campaign.lookup import load_instance
+from hlctdp.campaign.plan import Plan
+from hlctdp.campaign.planner import make_plan
+from hlctdp.campaign.redo import redo
+from hlctdp.campaign.rows import run_rows
+from hlctdp.campaign.schema import SCHEMAS, read_description, read_table
+from hlctdp.campaign.status import status_json, status_text
+from hlctdp.campaign.store import SUPERSEDED, RunFolder, instance_path
+from hlctdp.errors import InputError
+from tests.campaign.project import EASY, ids, plan_of, write
+
+FROZEN = Path(__file__).parent / "format1"
+"""Campaign `frozen`: one run proven by HiGHS, one out of memory, and one not begun."""
+
+
+@pytest.fixture
+def plan(project):
+    shutil.copytree(FROZEN, "results")
+    return Plan.load("frozen")
+
+
+def statuses(plan):
+    return [row["status"] for row in run_rows(plan)]
+
+
+def test_frozen_parquet_files_open_and_their_store_still_gives_them(plan):
+    before = {name: read_table(plan.directory, name) for name in SCHEMAS}
+    assert before["runs"]["status"].to_pylist() == ["optimal", "memory_limit", "missing"]
+    assert collect(plan) == 2
+    assert {name: read_table(plan.directory, name) for name in SCHEMAS} == before
+    assert read_description(plan.directory).configurations == ("F2 full", "F3", "F1 full")
+
+
+def test_hubs_and_routes_add_up_to_the_objective(plan):
+    collect(plan)
+    runs, hubs, routes, nodes = (
+        read_table(plan.directory, n).to_pandas() for n in ("runs", "hubs", "routes", "nodes")
+    )
+    profit = routes.revenue.sum() - routes.routing_cost.sum() - hubs.setup_cost.sum()
+    assert profit == pytest.approx(runs.objective[0], rel=1e-12)
+    assert hubs.load.sum() == (routes.demand * (1 + routes.second_hub.notna())).sum()
+    assert set(hubs.node) < set(nodes.node)
+
+
+def test_a_campaign_with_no_result_has_the_same_schemas(project):
+    plan = plan_of(EASY)
+    assert collect(plan) == 0
+    for name, schema in SCHEMAS.items():
+        assert pq.read_schema(plan.directory / f"{name}.parquet").equals(schema)
+    (row,) = read_table(plan.directory, "runs").to_pylist()
+    assert [row[key] for key in ("status", "objective", "alpha", "n", "seed")] == ["missing", None, 0.8, 6, 1]
+
+
+def test_another_campaign_shares_the_finished_run_and_auto_keeps_it(plan):
+    assert statuses(plan_of(EASY.replace("0.8", "[0.8, 0.5]"))) == ["optimal", "missing"]
+    write(EASY.replace("0.8", "[0.8, 0.5]") + "solver: auto")
+    auto, notes = make_plan("x")
+    assert [run.spec.solver for run in auto.runs] == ["highs", "gurobi"]
+    assert "solver auto: gurobi for 1 of the runs." in notes
+
+
+def test_newer_formats_are_refused(plan):
+    path = plan.directory / "runs.parquet"
+    pq.write_table(pq.read_table(path).replace_schema_metadata({"hlctdp": '{"format": 2}'}), path)
+    with pytest.raises(InputError, match=r"runs\.parquet: format 2 is newer"):
+        read_table(plan.directory, "runs")
+    RunFolder(ids(plan)[0]).record_path.write_text('{"format": 2}')
+    with pytest.raises(InputError, match=r"record\.json: format 2 is newer"):
+        collect(plan)
+
+
+def test_a_failed_collection_leaves_the_old_tables(plan):
+    RunFolder(ids(plan)[0]).table_path("routes").write_bytes(b"")
+    before = {path: path.read_bytes() for path in plan.directory.iterdir()}
+    with pytest.raises(InputError, match=r"routes\.arrow: the file is missing or damaged"):
+        collect(plan)
+    assert {path: path.read_bytes() for path in plan.directory.iterdir()} == before
+
+
+def test_an_instance_is_found_or_made_again_and_always_verified(plan):
+    row = read_table(plan.directory, "runs").to_pylist()[0]
+    path = instance_path(row["instance_id"])
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"alpha": 0.1}))
+    with pytest.raises(InputError, match="does not give the instance that was solved"):
+        load_instance(plan.directory, row)
+    path.unlink()
+    assert load_instance(plan.directory, row).alpha == 0.8
+
+
+def test_status(plan):
+    text = status_text(None)
+    assert "frozen: 1 done, 0 running, 1 failed, 1 waiting" in text
+    assert "reason: needed more than 5 MB" in text
+    assert f"results/store/runs/{ids(plan)[1]}/attempt.1/log.txt" in text
+    assert json.loads(status_json("quick"))["quick"]["waiting"] == 40
+
+
+def choose(failed=False, outdated=False, where=(), dry_run=False):
+    return redo("frozen", failed=failed, outdated=outdated, where=where, dry_run=dry_run)
+
+
+def test_redo_sets_aside_only_what_is_chosen_and_deletes_nothing(plan):
+    assert "Would set aside 2" in choose(dry_run=True)
+    assert "No finished run" in choose(failed=True, where=["method=f2"])
+    choose(failed=True)
+    assert statuses(plan) == ["optimal", "missing", "missing"]
+    choose(where=["alpha=0.80", "method=f2"])
+    assert statuses(plan) == ["missing"] * 3
+    assert len(list(SUPERSEDED.glob("*/record.json"))) == 2
+
+
+def test_redo_finds_the_runs_of_an_older_version(plan):
+    for run_id, version in zip(ids(plan), ("0.0.9", "99.0"), strict=False):
+        path = RunFolder(run_id).record_path
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"version": version}))
+    choose(outdated=True)
+    assert statuses(plan) == ["missing", "memory_limit", "missing"]
+
+
+@pytest.mark.parametrize(
+    ("where", "cause"), [("alpha", "COLUMN=VALUE"), ("alfa=1", '"alpha"'), ("n=x", "number")]
+)
+def test_redo_refuses_a_bad_condition(plan, where, cause):
+    with pytest.raises(InputError, match=cause):
+        choose(where=[where])

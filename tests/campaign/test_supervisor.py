@@ -1,0 +1,149 @@
+"""Real solver processes under the supervisor, and real signals."""
+
+import json
+import signal
+import sys
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+import psutil
+import pytest
+
+from hlctdp.campaign.outcome import RejectedError, store_outcome
+from hlctdp.campaign.schema import read_part
+from hlctdp.campaign.store import RunFolder, instance_path
+from hlctdp.campaign.watchdog import Limits, Watchdog
+from hlctdp.problem.checker import check
+from hlctdp.problem.files import read_instance, read_solution, write_solution
+from hlctdp.problem.solution import Solution
+from tests.campaign.project import EASY, SLOWER, freeze, ids, job, only_row, solve, started, until
+
+pytestmark = pytest.mark.usefixtures("project")
+
+
+def one_run(text):
+    plan = started(text)
+    return plan, RunFolder(*ids(plan))
+
+
+def test_a_run_is_checked_recorded_and_solved_once_by_racing_jobs():
+    plan, folder = one_run(EASY + "threads: 2")
+    assert [process.wait() for process in [job(folder.run_id) for _ in range(3)]] == [0, 0, 0]
+    row = only_row(plan)
+    assert (row["status"], row["attempts"], row["threads"]) == ("optimal", 1, 2)
+    assert len(list(folder.path.glob("attempt.*/log.txt"))) == 1
+    verdict = check(
+        read_instance(instance_path(row["instance_id"])), read_solution(folder.path / "solution.json")
+    )
+    assert verdict.ok
+    assert row["objective"] == verdict.profit > 0
+    assert all(row[key] for key in ("host", "cpu", "version", "seconds", "build_seconds", "binaries"))
+    assert 20 < row["peak_memory_mb"] < 4000
+    assert "highspy" in json.loads(row["versions"])
+    assert "profit" in Path("results", row["log"]).read_text()
+    last = read_part(folder.table_path("bounds")).to_pylist()[-1]
+    assert (last["objective"], last["bound"]) == (row["objective"], row["bound"])
+
+    # A record that is cut short does not pass as finished, and is made again without a solve.
+    folder.record_path.write_text(folder.record_path.read_text()[:50])
+    assert only_row(plan)["status"] == "missing"
+    assert solve(folder.run_id) is None
+    assert only_row(plan)["seconds"] == row["seconds"]
+    assert len(list(folder.path.glob("attempt.*/log.txt"))) == 1
+
+
+@pytest.mark.parametrize("victim", ["solver killed", "supervisor stopped", "supervisor killed"])
+def test_an_interruption_is_no_outcome_and_its_incumbent_and_bound_survive(victim):
+    plan, folder = one_run(SLOWER)
+    process = job(folder.run_id)
+    solver = until(lambda: freeze(folder.run_id))
+    found = folder.attempts()[0].last_progress()
+    assert only_row(plan)["state"] == "running"
+    if victim == "solver killed":
+        solver.kill()
+    else:
+        process.send_signal(signal.SIGTERM if victim == "supervisor stopped" else signal.SIGKILL)
+    assert process.wait() != 0
+    if victim == "supervisor killed":
+        solver.resume()
+    until(lambda: not solver.is_running() or solver.status() == psutil.STATUS_ZOMBIE)
+    row = only_row(plan)
+    assert (row["state"], row["status"], row["finished"]) == ("failed", "missing", False)
+    assert not folder.attempts()[0].result_path.exists()
+
+    # With no memory the second attempt finds nothing, so all that the record holds is from the first.
+    assert solve(folder.run_id, memory_mb=1) is None
+    row = only_row(plan)
+    assert (row["status"], row["attempts"]) == ("memory_limit", 2)
+    assert found["objective"] <= row["objective"] < row["bound"] <= found["bound"]
+    assert row["binaries"] > 0
+    assert len(read_part(folder.table_path("routes"))) > 0
+
+
+def test_a_solver_that_overruns_is_stopped_and_keeps_what_it_found():
+    plan, folder = one_run(SLOWER)
+    attempt, seen = folder.claim(version="0", versions={}), {}
+    watchdog = Watchdog(
+        attempt, Limits(build_seconds=600, search_seconds=600, memory_mb=4000), threading.Event()
+    )
+    command = [sys.executable, "-m", "hlctdp.campaign.worker", str(attempt.path)]
+    thread = threading.Thread(target=lambda: seen.update(watchdog.run(command)))
+    thread.start()
+    until(lambda: attempt.last_progress().get("objective") and attempt.last_progress()["bound"])
+    (solver,) = (child for child in psutil.Process().children() if child.cmdline() == command)
+    solver.suspend()
+    watchdog.limits = replace(watchdog.limits, search_seconds=0.1)
+    thread.join()
+    store_outcome(folder, plan.runs[0].spec, attempt, seen)
+    row = only_row(plan)
+    assert (row["status"], row["state"]) == ("time_limit", "done")
+    assert "overran" in row["reason"]
+    assert 0 < row["objective"] < row["bound"]
+    assert row["seconds"] > 0.1
+
+
+def test_no_solution_at_the_limit_is_a_null_objective_with_the_sizes():
+    plan, folder = one_run(SLOWER.replace("none", "paper") + "time_limit: 1e-6")
+    assert solve(folder.run_id) is None
+    row = only_row(plan)
+    assert (row["status"], row["objective"], row["gap_pct"]) == ("time_limit", None, None)
+    assert row["binaries"] > 0
+    assert row["eliminated_pct"] > 0
+
+
+def test_running_out_of_memory_is_retried_while_it_can_grow():
+    plan, folder = one_run(EASY)
+    assert "needed more than 5 MB" in solve(folder.run_id, memory_mb=5, can_grow=True)
+    assert not only_row(plan)["finished"]
+
+
+@pytest.mark.usefixtures("no_licence")
+def test_a_licence_refusal_is_no_outcome(monkeypatch):
+    plan, folder = one_run(EASY + "solver: gurobi")
+    assert "Gurobi refused" in solve(folder.run_id)
+    assert (only_row(plan)["status"], folder.record()) == ("missing", None)
+    monkeypatch.delenv("GRB_LICENSE_FILE")
+    assert solve(folder.run_id) is None
+    assert only_row(plan)["status"] == "optimal"
+
+
+def test_a_crash_is_shown_as_an_error_and_is_not_final():
+    plan, folder = one_run(EASY)
+    instance_path(*plan.instances).write_text("{")
+    assert "Log: results/store/runs/" in solve(folder.run_id)
+    row = only_row(plan)
+    assert (row["status"], row["state"], row["finished"]) == ("error", "failed", False)
+
+
+@pytest.mark.parametrize(("objective", "bound", "cause"), [(5.0, 9.0, "checker"), (0.0, -1.0, "bound")])
+def test_a_false_claim_is_never_stored(objective, bound, cause):
+    plan, folder = one_run(EASY)
+    attempt = folder.claim()
+    write_solution(Solution(status="optimal", objective=objective), attempt.incumbent_path)
+    attempt.progress_path.write_text(
+        json.dumps({"seconds": 1, "nodes": 0, "objective": objective, "bound": bound})
+    )
+    with pytest.raises(RejectedError, match=cause):
+        store_outcome(folder, plan.runs[0].spec, attempt, {"ending": "finished", "status": "optimal"})
+    assert folder.record() is None
