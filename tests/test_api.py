@@ -14,7 +14,8 @@ PARAMETERS = {
     "read_instance": "path",
     "read_network": "file settings",
     "read_solution": "path",
-    "solve": "instance method preprocessing solver time_limit gap threads seed log_file parameters on_progress",
+    "solve": "instance method preprocessing solver time_limit gap threads seed log_file parameters "
+    "on_progress",
     "stats": "instance method preprocessing",
     "write_instance": "instance path",
     "write_solution": "solution path",

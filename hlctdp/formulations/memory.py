@@ -1,5 +1,6 @@
 """How much memory a model needs, and how much this process may use."""
 
+import math
 import os
 import resource
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ MAX_NONZEROS = 2**31 - 1
 
 def build_bytes(size: Size) -> int:
     """The peak of a process that builds the model."""
-    return 150 * 2**20 + 36 * size.nonzeros
+    return 150 * 2**20 + 28 * size.nonzeros + 80 * size.variables
 
 
 def export_bytes(size: Size) -> int:
@@ -25,7 +26,8 @@ def export_bytes(size: Size) -> int:
 
 def solve_bytes(size: Size) -> int:
     """The peak of a process that builds the model and starts to solve it. A long search can take more."""
-    return 300 * 2**20 + 250 * size.nonzeros
+    cuts_and_tree = 400 * 2**10 * math.isqrt(size.nonzeros)
+    return 200 * 2**20 + 200 * size.nonzeros + cuts_and_tree
 
 
 def require(needed: int, what: str, advice: str = "") -> None:

@@ -70,7 +70,7 @@ def stats(instance: Instance, *, method: str = "F2", preprocessing: str | None =
 
 
 def estimate_size(method: str, preprocessing: str | None, dimensions: Dimensions) -> Size:
-    """A formulation's size from the dimensions alone, if it keeps as many routes as CAB100 does at most."""
+    """A formulation's size from the dimensions alone, going by the routes left in the paper's instances."""
     return FORMULATIONS[method].typical_size(dimensions, preset_of(preprocessing))
 
 
