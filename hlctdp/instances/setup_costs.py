@@ -12,7 +12,7 @@ from hlctdp.problem.arrays import Floats, Ints
 
 CAB100_BASE = 190_000.0
 CAB100_BETA_G = 3000.0
-SHARE_OF_TRAFFIC = 0.015
+SHARE_OF_TRAFFIC = 0.025
 """The derived base cost, as a share of the cost of sending all flow over mean one-hub routes."""
 
 _CHEAP, _DEAR, _OTHER_UNITS = 1e-2, 3.0, 1e3

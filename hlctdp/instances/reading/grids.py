@@ -13,10 +13,14 @@ from hlctdp.instances.reading.sections import Section, usual_width
 from hlctdp.instances.reading.sheet import Row, Sheet
 from hlctdp.instances.reading.words import NODE, is_total, listed, meaning, name_key, quoted, role_named
 from hlctdp.problem.arrays import Floats
+from hlctdp.problem.instance import MAX_NODES
+
+_MARGINS = 4
+"""Columns beside a matrix: two of names, one of totals and one of remarks."""
 
 
 class _Grid(NamedTuple):
-    """Rows of values; the column of each row's node; the columns of names and second names, if any."""
+    """Rows of values, the column that belongs to each row's node, and the nodes' names, if any."""
 
     rows: list[Row]
     columns: list[int]
@@ -54,6 +58,9 @@ def read_grids(sheet: Sheet, section: Section) -> list[Matrix]:
 def _frame(sheet: Sheet, section: Section) -> tuple[list[Row], Row | None, list[Row], list[int]]:
     """The titles, the header if any, the rows less totals, and the columns that are in use."""
     titles, body = list(section.heading), list(section.body)
+    if len(body[0].filled) > MAX_NODES + _MARGINS:
+        cause = f"a row of {len(body[0].filled)} values is past the limit of {MAX_NODES} nodes"
+        raise sheet.error(cause, body[0])
     if len(titles) > 1 and is_units(titles[-1]) and len(set(titles[-1].filled)) == 1 < len(titles[-1].filled):
         sheet.note_skipped([titles.pop()])
     if len(body) > 2 and is_total_row(body[-1]):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from hlctdp.instances.reading.limits import MAX_MATRICES
+from hlctdp.instances.reading.limits import MAX_MATRICES, MAX_TITLE_ROWS
 from hlctdp.instances.reading.numbers import is_number
 from hlctdp.instances.reading.sheet import Row, Sheet
 from hlctdp.instances.reading.words import ENDS, meaning, role_named
@@ -37,6 +37,8 @@ def split_sections(sheet: Sheet) -> list[Section]:
             body.extend([] if _is_comment(row) else [row])
         elif (ends and (sheet.separator != " " or row.has_number)) or _opens_data(sheet, row, width):
             body.append(row)
+        elif len(heading) == MAX_TITLE_ROWS:
+            raise sheet.error(f"no data within the limit of {MAX_TITLE_ROWS} rows of text", row)
         else:
             heading.append(row)
             sections[-1] = Section(heading, body, _ends(sheet, row))

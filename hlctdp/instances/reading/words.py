@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
 Vocabulary = Mapping[str, str]
 """For each meaning, its spellings: lower case, without punctuation, separated by blanks."""
@@ -40,6 +41,7 @@ _EXPONENT = re.compile(r"\d(\.\d+)?e\+?0\d|\d\.\d+e\+?\d")
 _UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]")
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Equal for names that differ in letter case, spacing, Unicode form, or as 7, 07 and 7.0 do."""
     folded = unicodedata.normalize("NFKC", name).casefold().replace("\u0307", "").replace("ı", "i")

@@ -40,12 +40,14 @@ def repacked(tmp_path, change):
         (lines([k, k + 1, 1, 1] for k in range(1500)), "line 1001: a network has 2 to 1000 nodes"),
         ("1 2 5 5\n2 1 5 5\n1 999999999999 5 5\n", "neither a square matrix"),
         ("flow\n0 1\n1 0\n" * 200, "limit of 100 tables"),
+        ("some words here\n" * 2000, "limit of 1000 rows of text"),
+        ("1," * 5000, "past the limit of 1000 nodes"),
         ("\n" * 1_200_000, "limit of 1,100,000 rows"),
         (b"\xd0\xcf\x11\xe0" + bytes(500), "old .xls"),
         (b"PK\x03\x04" + bytes(500), "cannot read this as an .xlsx"),
         (bytes(range(256)), "neither text nor|not UTF-8"),
     ],
-    ids=range(9),
+    ids=lambda value: repr(value[:12]),
 )
 def test_refusals(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
@@ -118,7 +120,7 @@ def read_soundly(tmp_path, **contents):
 
 
 TEXTS = {name: text for name, (_, text) in LAYOUTS.items() if isinstance(text, str)} | {"AP": AP}
-ROUNDS = 100
+ROUNDS = 200
 
 
 @pytest.mark.parametrize("name", TEXTS)
