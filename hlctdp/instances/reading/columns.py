@@ -58,6 +58,7 @@ def data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
             (position == 0 and is_units(row))
             or row.cells == header.cells
             or is_total_row(row)
+            or (row is rows[-1] and _is_unlabelled_total(header, row))
             or (wide and _is_remark(row))
         ):
             skipped.append(row)
@@ -76,6 +77,15 @@ def data_rows(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
 
 def is_total_row(row: Row) -> bool:
     return is_total(row.at(0)) or is_total(row.at(1)) or (not row.cells[0] and is_total(row.filled[0]))
+
+
+def _is_unlabelled_total(header: Row, row: Row) -> bool:
+    return (
+        len(header.filled) > 2
+        and all(header.cells[:2])
+        and not any(row.cells[:2])
+        and all(map(is_number, row.filled))
+    )
 
 
 def is_units(row: Row) -> bool:

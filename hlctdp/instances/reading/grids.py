@@ -156,6 +156,7 @@ def _headed(sheet: Sheet, header: Row, body: list[Row], used: list[int]) -> _Gri
     """Columns are matched to rows by label. One or two columns on the left may name the rows."""
     extra = len(used) - len(body)
     if extra == 0 and any(is_number(row.at(used[0])) for row in body) and header.at(used[0]):
+        sheet.note("this row names the columns, and the rows follow its order", header)
         return _Grid(body, used, _names(sheet, [(header, column) for column in used]))
     second = header.at(used[1]) if len(used) > 1 else ""
     stub = 2 if extra == 2 and (not second or meaning(second, NODE)) else 1
@@ -183,10 +184,13 @@ def _unheaded(sheet: Sheet, body: list[Row], used: list[int]) -> list[_Grid]:
     numbered = len(used) == len(body) + 1 and _counts(list(map(name_key, side)))
     columns = used[1:] if named or numbered else used
     size = len(columns)
+    if len(body) == size + 1 and _ends_in_sums(sheet, body, columns):
+        sheet.note_skipped([body.pop()])
     if size < 2 or len(body) % size or len(body) > size * MAX_MATRICES:
         raise sheet.error(
             f"{len(body)} rows of {size} values are neither a square matrix, nor a stack of them, "
-            "nor a list with columns headed origin and destination",
+            "nor a list with columns headed origin and destination"
+            + ("; between blanks, a diagonal cannot be left out" if len(body) == size + 1 else ""),
             body[0],
         )
     blocks = [body[start : start + size] for start in range(0, len(body), size)]
@@ -194,6 +198,11 @@ def _unheaded(sheet: Sheet, body: list[Row], used: list[int]) -> list[_Grid]:
         return [_Grid(rows, columns) for rows in blocks]
     sheet.note("the matrix has no header, so its columns follow the order of its rows", body[0])
     return [_Grid(rows, columns, _names(sheet, [(row, used[0]) for row in rows])) for rows in blocks]
+
+
+def _ends_in_sums(sheet: Sheet, body: list[Row], columns: list[int]) -> bool:
+    values = np.nan_to_num(_values(sheet, _Grid(body, columns)))
+    return bool(np.allclose(values[:-1].sum(axis=0), values[-1], rtol=1e-3, atol=0))
 
 
 def _names(sheet: Sheet, cells: list[tuple[Row, int]]) -> tuple[str, ...]:

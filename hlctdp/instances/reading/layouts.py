@@ -35,7 +35,7 @@ def read_matrices(sheet: Sheet) -> list[Matrix]:
 def _count(sheet: Sheet, row: Row) -> int | None:
     """The number of nodes, if the row is a lone whole number in the first column."""
     key = name_key(row.cells[0])
-    if len(row.filled) != 1 or not key.isdecimal() or (sheet.separator and len(row.cells) == 2):
+    if len(row.filled) != 1 or not key.isdecimal() or key == "0" or (sheet.separator and len(row.cells) == 2):
         return None
     with sheet.blamed(row):
         require_node_count(float(key))

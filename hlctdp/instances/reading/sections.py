@@ -7,15 +7,27 @@ from typing import NamedTuple
 from hlctdp.instances.reading.limits import MAX_MATRICES, MAX_TITLE_ROWS
 from hlctdp.instances.reading.numbers import is_number
 from hlctdp.instances.reading.sheet import Row, Sheet
-from hlctdp.instances.reading.words import ENDS, meaning, role_named
+from hlctdp.instances.reading.words import ENDS, meaning, name_key, role_named
+from hlctdp.problem.instance import MAX_NODES
 
 
 class Section(NamedTuple):
-    """If `ends` is set, the last row of `heading` is a header with these origin and destination columns."""
+    """Data under its heading, whose last row may be a header.
+
+    A list's header has its origin and destination columns in `ends`; a matrix's has its nodes in `names`.
+    """
 
     heading: list[Row]
     body: list[Row]
     ends: tuple[int, int] | None = None
+    names: frozenset[str] = frozenset()
+
+
+class _Shape(NamedTuple):
+    """How many cells a sheet's rows with numbers mostly fill, and whether most start with a word."""
+
+    width: int
+    named: bool
 
 
 def usual_width(rows: Iterable[Row]) -> int:
@@ -25,26 +37,35 @@ def usual_width(rows: Iterable[Row]) -> int:
 
 def split_sections(sheet: Sheet) -> list[Section]:
     """A row in the midst of data stays there unless it is plainly a heading, so bad rows raise errors."""
-    width = usual_width(Row(row.line, row.filled) for row in sheet.rows[:2000] if row.has_number)
+    sample = [Row(row.line, row.filled) for row in sheet.rows[:2000] if row.has_number]
+    shape = _Shape(usual_width(sample), 2 * sum(is_number(row.cells[0]) for row in sample) < len(sample))
     sections = [Section([], [])]
     for row in sheet.rows:
-        heading, body, ends = sections[-1]
-        if body and _interrupts(sheet, row, sections[-1]):
+        section = sections[-1]
+        if section.body and _interrupts(sheet, row, section):
             if len(sections) > MAX_MATRICES:
                 raise sheet.error(f"more than the limit of {MAX_MATRICES} tables in one sheet", row)
-            sections.append(Section([row], [], _ends(sheet, row)))
-        elif body:
-            body.extend([] if _is_comment(row) else [row])
-        elif (ends and (sheet.separator != " " or row.has_number)) or _opens_data(sheet, row, width):
-            body.append(row)
-        elif len(heading) == MAX_TITLE_ROWS:
-            raise sheet.error(f"no data within the limit of {MAX_TITLE_ROWS} rows of text", row)
+            sections.append(Section([], [row]) if is_number(row.cells[0]) else _below(sheet, [], row))
+        elif section.body:
+            section.body.extend([] if _is_comment(row) else [row])
+        elif _opens_data(sheet, row, section, shape):
+            section.body.append(row)
         else:
-            heading.append(row)
-            sections[-1] = Section(heading, body, _ends(sheet, row))
+            sections[-1] = _below(sheet, section.heading, row)
     if not sections[-1].body and len(sections) > 1:
         sheet.note_skipped(sections.pop().heading)
     return [section for section in sections if section.body]
+
+
+def _below(sheet: Sheet, heading: list[Row], row: Row) -> Section:
+    """The section that starts below one more row of heading."""
+    if len(heading) == MAX_TITLE_ROWS:
+        raise sheet.error(f"no data within the limit of {MAX_TITLE_ROWS} rows of text", row)
+    if sheet.separator == " ":
+        row = Row(row.line, row.cells[1:]) if row.cells[0] == "#" and any(row.cells[1:]) else row
+        return Section([*heading, row], [], _ends(sheet, row))
+    names = frozenset(name_key(cell) for cell in row.cells[1 : 2 * MAX_NODES] if cell)
+    return Section([*heading, row], [], _ends(sheet, row), names if len(names) > 1 else frozenset())
 
 
 def _ends(sheet: Sheet, row: Row) -> tuple[int, int] | None:
@@ -55,7 +76,7 @@ def _ends(sheet: Sheet, row: Row) -> tuple[int, int] | None:
     if "origin" in meanings and "destination" in meanings:
         return meanings.index("origin"), meanings.index("destination")
     letters = [cell.lower() for cell in row.cells]
-    for origin, destination in ("ij", "od") if len(row.filled) <= 6 else ():
+    for origin, destination in (("i", "j"), ("o", "d")) if len(row.filled) <= 6 else ():
         if origin in letters and destination in letters:
             return letters.index(origin), letters.index(destination)
     return None
@@ -66,41 +87,52 @@ def _is_comment(row: Row) -> bool:
     return first in ("#", "//", "%") or first.startswith(("# ", "##", "// ", "% "))
 
 
-def _opens_data(sheet: Sheet, row: Row, width: int) -> bool:
+def _is_matrix_row(row: Row, section: Section) -> bool:
+    """Whether the row starts with a node of the header, however few values follow."""
+    return not section.ends and name_key(row.filled[0]) in section.names
+
+
+def _opens_data(sheet: Sheet, row: Row, section: Section, shape: _Shape) -> bool:
     filled = row.filled
     numbers = sum(map(is_number, filled))
+    if section.ends and (numbers or sheet.separator != " "):
+        return True
+    if _is_matrix_row(row, section) and numbers == len(filled) - 1:
+        return True
     if not numbers or filled[0] == "param" or _is_comment(row):
         return False
     if numbers == len(filled) or (len(filled) > 2 and 2 * numbers > len(filled)):
         return True
+    if not shape.named and not is_number(filled[0]):
+        return False
     if sheet.separator == " ":
-        return len(filled) == width and is_number(filled[-1])
-    return len(row.cells) > 2 and len(filled) >= min(width - 1, 4)
+        return len(filled) == shape.width and is_number(filled[-1])
+    return len(row.cells) > 2 and len(filled) >= min(shape.width - 1, 4)
 
 
 def _interrupts(sheet: Sheet, row: Row, section: Section) -> bool:
-    first = row.cells[0]
-    if is_number(first):
-        return False
-    if first == "param" or (row.cells[1:] == section.body[0].cells[1:] and _repeats_header(row, section)):
+    first, body = row.cells[0], section.body
+    if is_number(first):  # only the count of nodes, repeated before a further matrix
+        counts = first == str(len(body) - 1) and row.filled == body[0].filled == [first]
+        return counts and len(body[-1].filled) > 1
+    if first == "param" or _repeats_numbered_header(row, section):
         return True
-    if row.has_number:
-        return len(row.filled) == 2 < len(section.body[-1].filled) - 1 and role_named(first) is not None
+    if _is_matrix_row(row, section) and (first or len(row.filled) == 1):
+        return False
+    if row.has_number:  # only a title such as "Flow 2024"
+        return len(row.filled) == 2 < len(body[-1].filled) - 1 and role_named(first) is not None
     if section.ends:
         other_header = _ends(sheet, row) is not None and row.cells != section.heading[-1].cells
         return other_header or (len(row.filled) == 1 and role_named(first) is not None)
-    if len(section.body) == 1 and len(section.body[0].filled) > 1:
+    if len(body) == 1 and len(body[0].filled) > 1:
         return False  # the second of two header rows
     if sheet.separator == " ":
-        return len(row.cells) != len(section.body[-1].cells) or role_named(first) is not None
+        return len(row.cells) != len(body[-1].cells) or role_named(first) is not None
     repeats = bool(section.heading) and row.cells[1:] == section.heading[-1].cells[1:]
     return len(row.filled) == 1 or not first or repeats or role_named(first) is not None
 
 
-def _repeats_header(row: Row, section: Section) -> bool:
-    """Whether a row like the section's first is the header 1, 2, ... of a further matrix."""
-    return (
-        not section.ends
-        and row.at(1) in ("0", "1")
-        and len(section.body) == len(row.filled) + (not row.cells[0])
-    )
+def _repeats_numbered_header(row: Row, section: Section) -> bool:
+    """Whether a whole matrix has passed, and the row is its header 1, 2, ... once more."""
+    same = not section.ends and row.at(1) in ("0", "1") and row.cells[1:] == section.body[0].cells[1:]
+    return same and len(section.body) == len(row.filled) + (not row.cells[0])

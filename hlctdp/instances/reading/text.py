@@ -19,6 +19,8 @@ def split_text(text: str, separator: str | None = None) -> tuple[list[Row], str]
     """The rows that are not blank, and their separator, where " " stands for any run of blanks."""
     if text.count("\0") > 100 or re.search("[\x01-\x08]", text[:4096]):
         raise InputError("this is neither text nor an .xlsx workbook")
+    if re.match(r'\s*\{\s*"', text):
+        raise InputError("this is JSON, not a table; an instance file goes straight to hlctdp solve")
     text = visible(text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     require_table_size(text.count("\n"), max(map(text.count, ",;\t|")))
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]

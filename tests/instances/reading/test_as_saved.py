@@ -84,6 +84,15 @@ def test_totals_on_both_sides_are_left_out_and_said(tmp_path):
     assert '"Total" is not data' in assumed(network)
 
 
+@pytest.mark.parametrize(
+    ("table", "sums"), [("bare", FLOW.sum(axis=0).tolist()), ("list", ["", "", FLOW.sum()])]
+)
+def test_totals_without_a_label(tmp_path, table, sums):
+    network = read(tmp_path, flow=lines([*TABLES[table], sums]), distance=lines(labelled(DISTANCE)))
+    assert_sample(network)
+    assert "is not data" in assumed(network)
+
+
 def test_a_symmetric_bare_matrix_with_a_blank_diagonal_has_no_header(tmp_path):
     distance = "\n".join([",9,4,7", "9,,6,5", "4,6,,8", "7,5,8,"])
     network = read(tmp_path, flow=lines(FLOW[:4, :4].tolist()), distance=distance)

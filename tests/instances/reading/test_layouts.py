@@ -117,6 +117,16 @@ def test_gaps_are_filled_and_said(tmp_path):
     assert "opposite direction (10 in all" in assumed(network)
 
 
+@pytest.mark.parametrize("quiet", [0, 2, 4])
+def test_a_labelled_row_may_hold_few_values_or_none(tmp_path, quiet):
+    flow = np.triu(FLOW) * (np.arange(5) != quiet)[:, None]
+    flows, distances = (
+        [[cell or "" for cell in row] for row in labelled(m)] for m in (flow, np.tril(DISTANCE))
+    )
+    network = read(tmp_path, flow=lines(flows), distance=lines(distances))
+    assert (network.flow.tolist(), network.distance.tolist()) == (flow.tolist(), DISTANCE.tolist())
+
+
 def test_times_come_from_a_file_a_column_or_a_sheet(tmp_path):
     time = DISTANCE.T / 50 + np.triu(np.ones((5, 5)), 1)
     column = lines([[*BOTH[0], "Time (h)"], *long(FLOW, DISTANCE, time)])

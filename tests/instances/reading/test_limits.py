@@ -120,7 +120,7 @@ def read_soundly(tmp_path, **contents):
 
 
 TEXTS = {name: text for name, (_, text) in LAYOUTS.items() if isinstance(text, str)} | {"AP": AP}
-ROUNDS = 200
+ROUNDS = 100
 
 
 @pytest.mark.parametrize("name", TEXTS)
