@@ -37,27 +37,27 @@ class Numbers:
     """Reads the numbers of one sheet. Cells that only one convention can read, such as 12,5, choose it."""
 
     def __init__(self, rows: list[list[str]], separator: str, decimal: str | None) -> None:
-        votes, doubtful = {"point": 0, "comma": 0}, dict[str, str]()
+        votes, doubtful = {"point": 0, "comma": 0}, list[str]()
         marked = (c for cells in rows for c in cells if ("." in c or "," in c) and not isinstance(c, Stored))
         for cell in islice(marked, _SAMPLE):
             readers = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
             if len(readers) == 1:
                 votes[readers[0]] += 1
             elif readers:
-                doubtful.setdefault("." if "." in cell else ",", cell)
+                doubtful.append(cell)
         self._mark = decimal or max(votes, key=lambda mark: votes[mark])
         self._settled = bool(decimal) or bool(votes["point"]) != bool(votes["comma"])
         self.assumption = ""
         if (
-            not decimal
+            doubtful
+            and not decimal
             and not any(votes.values())
-            and doubtful
-            and _suggests_point(rows, separator, doubtful)
+            and (mark := _hinted(rows, separator, doubtful))
         ):
-            self._settled, example = True, next(iter(doubtful.values()))
+            self._mark, self._settled = mark, True
             self.assumption = (
-                f"the decimal mark is a point, so {example} is {self.read(example):g}; "
-                "--decimal comma reads it the other way"
+                f"the decimal mark is a {mark}, so {doubtful[0]} is {self.read(doubtful[0]):g}; "
+                "--decimal overrides this"
             )
 
     def read(self, cell: str) -> float:
@@ -86,14 +86,21 @@ class Numbers:
         return f"{quoted(cell)} is not a number" if cell else "the cell is empty, where a number is needed"
 
 
-def _suggests_point(rows: list[list[str]], separator: str, doubtful: dict[str, str]) -> bool:
-    """Commas between fields rule out decimal commas; semicolons, and text in a workbook, hint at them.
-
-    So does a column that has 425 beside 2.603: with three fixed decimals it would be 425.000.
-    """
-    if separator in (",", ";", "") or "," in doubtful:
-        return separator == ","
-    return not any(
-        any(cell.isdecimal() and cell != "0" for cell in column) and any("." in cell for cell in column)
-        for column in zip_longest(*(cells[:100] for cells in rows[:1000]), fillvalue="")
+def _hinted(rows: list[list[str]], separator: str, doubtful: list[str]) -> str | None:
+    """The decimal mark, where every number with a mark has just three digits after it."""
+    if separator == ",":
+        return "point"
+    commas = {"," in cell for cell in doubtful}
+    columns = zip_longest(*(cells[:100] for cells in rows[:1000]), fillvalue="")
+    plain = max(
+        (
+            sum(cell.isdecimal() and cell != "0" for cell in column)
+            for column in columns
+            if any("." in cell or "," in cell for cell in column)
+        ),
+        default=0,
     )
+    # Decimals come padded (425.000 and 2.600) or trimmed (425 and 2.6), so 425 beside 2.600 means thousands.
+    if len(commas) == 1 and plain > 1 and len(set(doubtful)) > 4 and any(c.endswith("0") for c in doubtful):
+        return "point" if commas.pop() else "comma"
+    return "point" if commas == {False} and not plain and separator not in (";", "") else None

@@ -113,6 +113,16 @@ def test_a_mark_that_could_be_either_needs_the_flag(tmp_path, separator, cell, p
     assert read(tmp_path, {"decimal": "comma"}, file=text).flow[0, 1] == comma
 
 
+@pytest.mark.parametrize("group", ".,")
+def test_whole_numbers_beside_trailing_zeros_mean_thousands(tmp_path, group):
+    flows = [TABLES["list"][0], *long(FLOW.round(), names=NAMES)]
+    network = read(
+        tmp_path, flow=lines(numbers(flows, grouped(group, "")), ";"), distance=lines(labelled(DISTANCE))
+    )
+    assert network.flow.tolist() == FLOW.round().tolist()
+    assert f"12{group}500 is 12500; --decimal" in assumed(network)
+
+
 def test_mixed_decimal_marks_are_refused(tmp_path):
     with pytest.raises(InputError, match='"2,5" does not fit the decimal point'):
         read(tmp_path, file=lines([BOTH[0], ["a", "b", "2,5", 5.5], ["b", "a", 4.5, 5.5]], ";"))
