@@ -26,7 +26,7 @@ def export_bytes(size: Size) -> int:
 
 def solve_bytes(size: Size) -> int:
     """The peak of a process that builds the model and starts to solve it. A long search can take more."""
-    cuts_and_tree = 400 * 2**10 * math.isqrt(size.nonzeros)
+    cuts_and_tree = 600 * 2**10 * math.isqrt(size.nonzeros)
     return 200 * 2**20 + 200 * size.nonzeros + cuts_and_tree
 
 
