@@ -1,0 +1,181 @@
+"""Depth-first branch and bound over the items."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hlctdp.decomposition.jit import inline_kernel, lean_kernel
+from hlctdp.decomposition.knapsack.columns import Knapsack, add_loads, load_on
+from hlctdp.decomposition.knapsack.simplex import optimise
+from hlctdp.decomposition.knapsack.stack import UNSOLVED, Scratch, Stack, item_span, swap_key
+from hlctdp.problem.arrays import Floats, Ints
+
+FINISHED, PAUSED, FOUND, NEEDS_ROOM = range(4)
+OVERLOAD = 1e-10
+"""The share by which rounding may have overfilled a row. With the slack, it stays within the checker's limit."""
+SINGLE_MOVE = 0.35
+"""The share of the way to `reach` that one entry may cost, when no proof needs it."""
+NODE_WORK = 100
+"""The work of a node, apart from its entries, which count 1 each."""
+
+
+class Aim(NamedTuple):
+    """Every node with a bound above `floor` is searched, which proves that nothing earns more.
+
+    Between `reach` and `floor` a node is searched if it is nearly integral: if its bound exceeds `reach`
+    by `caution` times the sum of the square roots of the loads that rounding would have to move.
+    """
+
+    floor: float
+    reach: float
+    caution: float
+    best: float
+    tune: Floats
+
+
+class History(NamedTuple):
+    """How often splitting each item was tried, and the share of the way to the cutoff that it went."""
+
+    item: Ints  # by column
+    tries: Floats
+    progress: Floats
+
+
+@lean_kernel
+def explore(
+    knapsack: Knapsack, stack: Stack, scratch: Scratch, history: History, aim: Aim, depth: int, allowance: int
+) -> tuple[int, int, int, int, float]:
+    """Go on from `depth` for about `allowance` work, or until the keys fit and earn more than `aim.best`.
+
+    Returns why it stopped, the depth, the nodes and the work, and the highest bound that it left unexplored.
+    """
+    nodes, work, abandoned = 0, 0, -np.inf
+    while depth >= 0:
+        frame = stack.frames[depth]
+        if frame.children == UNSOLVED:
+            alive = optimise(knapsack, stack, scratch, depth, aim.reach)
+            nodes, work, frame.children = nodes + 1, work + NODE_WORK + frame.end - frame.begin, 0
+            if depth > 0:
+                _learn(stack, history, aim, depth, alive)
+            if alive:
+                roughness = _choose_split(knapsack, stack, scratch, history, depth, aim.tune)
+                if roughness >= 0 and (frame.bound > aim.floor or frame.bound - aim.caution * roughness > aim.reach):
+                    frame.children = 2
+            if frame.children == 0:
+                abandoned = max(abandoned, frame.bound)
+            if frame.profit > aim.best and _keys_fit(knapsack, stack, depth):
+                return FOUND, depth, nodes, work, abandoned
+        elif frame.children == 0 or frame.bound <= aim.reach:
+            depth -= 1
+        elif work >= allowance:
+            return PAUSED, depth, nodes, work, abandoned
+        elif depth + 1 == len(stack.frames) or 2 * frame.end - frame.begin >= len(stack.entries):
+            return NEEDS_ROOM, depth, nodes, work, abandoned
+        else:
+            affordable = max(frame.bound - aim.floor, SINGLE_MOVE * (frame.bound - aim.reach))
+            _descend(knapsack, stack, scratch, depth, affordable)
+            depth += 1
+    return FINISHED, depth, nodes, work, abandoned
+
+
+@inline_kernel
+def _keys_fit(knapsack: Knapsack, stack: Stack, depth: int) -> bool:
+    fit = True
+    for k in range(len(knapsack.capacity)):
+        fit &= stack.residual[depth, k] >= -OVERLOAD * knapsack.row_scale[k]
+    return fit
+
+
+@inline_kernel
+def _learn(stack: Stack, history: History, aim: Aim, depth: int, alive: bool) -> None:
+    before, after = stack.frames[depth - 1].bound, stack.frames[depth].bound
+    item = history.item[stack.basis_key[depth - 1, stack.frames[depth - 1].place]]
+    history.tries[item] += 1
+    history.progress[item] += max(before - after, 0.0) / (before - aim.reach) if alive and before > aim.reach else 1.0
+
+
+@inline_kernel
+def _choose_split(knapsack: Knapsack, stack: Stack, scratch: Scratch, history: History, depth: int, tune: Floats) -> float:
+    """Split the fractional item that moves most load and has closed most of the gap when it was split before.
+
+    Returns the sum of the square roots of the loads that rounding would move, or -1 if no column is basic.
+    """
+    frame, columns, paths, loads, x = stack.frames[depth], knapsack.columns, knapsack.paths, scratch.loads, scratch.x
+    basis, basis_key, prices, m = stack.basis[depth], stack.basis_key[depth], stack.prices[depth], len(scratch.x)
+    top_score, roughness, base_price = -1.0, 0.0, 1e-300
+    for k in range(m):
+        base_price += 1e-3 * prices[k]
+    for place in range(m):
+        key = basis_key[place]
+        if key < 0:
+            continue
+        for k in range(m + 1):
+            loads[k] = 0.0
+        add_loads(columns[basis[place]], paths, 1.0, loads)
+        add_loads(columns[key], paths, -1.0, loads)
+        row, widest = 0, -1.0
+        for k in range(m):
+            if abs(loads[k]) * (prices[k] + base_price) > widest:
+                row, widest = k, abs(loads[k]) * (prices[k] + base_price)
+
+        # The threshold is the item's load in the LP, kept between this column and the key.
+        at_key, at_column = load_on(columns[key], paths, row), load_on(columns[basis[place]], paths, row)
+        below, above, threshold = min(at_key, at_column), max(at_key, at_column), at_key
+        if below == above:
+            continue
+        for other in range(m):
+            if basis_key[other] == key:
+                threshold += x[other] * (load_on(columns[basis[other]], paths, row) - at_key)
+        threshold = min(max(threshold, below), below + (above - below) * (1 - 1e-9))
+        if threshold >= above:
+            threshold = below
+        begin, end = item_span(stack.entries, frame.begin, frame.end, key)
+        for t in range(begin, end):
+            load = load_on(columns[stack.entries[t].column], paths, row)
+            below = max(below, load) if load <= threshold else below
+            above = min(above, load) if load > threshold else above
+
+        nearest = min(threshold - below, above - threshold)
+        roughness += np.sqrt(nearest)
+        item = history.item[key]
+        success = (history.progress[item] + 1) / (history.tries[item] + 1)
+        score = (above - below) * success**3 * (1.0 if x[place] > 1e-7 else 1e-12)
+        if tune[0] > 0:
+            score = (above - below) ** tune[1] * success ** tune[2] * (nearest/(above-below)+1e-3) ** tune[3] * (1.0 if x[place] > 1e-7 else 1e-12)
+        if score > top_score:
+            top_score, frame.place, frame.row, frame.threshold = score, place, row, threshold
+            frame.above = above - threshold < threshold - below
+    return roughness if top_score >= 0 else -1.0
+
+
+@inline_kernel
+def _descend(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, affordable: float) -> None:
+    """Set up the next child: the parent's basis, and its entries on that side which cost at most `affordable`."""
+    frame, child, entries = stack.frames[depth], stack.frames[depth + 1], stack.entries
+    columns, paths, m = knapsack.columns, knapsack.paths, len(scratch.x)
+    row, threshold, above = frame.row, frame.threshold, frame.above
+    frame.above, frame.children = not above, frame.children - 1
+    if (load_on(columns[stack.basis_key[depth, frame.place]], paths, row) > threshold) != above:
+        swap_key(knapsack, stack, depth, frame.place)
+    key = stack.basis_key[depth, frame.place]
+
+    size = np.uint64(frame.end)
+    for t in range(np.uint64(frame.begin), np.uint64(frame.end)):
+        entry = entries[t]
+        keep = (entry.cost <= affordable) | entry.basic
+        if entry.key == key:
+            keep &= (load_on(columns[entry.column], paths, row) > threshold) == above
+        entries[size] = entry
+        size += np.uint64(keep)
+    child.begin, child.end, child.children = frame.end, size, UNSOLVED
+    child.profit, child.bound = frame.profit, frame.bound
+
+    for k in range(m):
+        column = stack.basis[depth, k]
+        stack.basis[depth + 1, k], stack.basis_key[depth + 1, k] = column, stack.basis_key[depth, k]
+        stack.prices[depth + 1, k], stack.residual[depth + 1, k] = stack.prices[depth, k], stack.residual[depth, k]
+        for other in range(m):
+            stack.inverse[depth + 1, k, other] = stack.inverse[depth, k, other]
+        scratch.banned[k] = (
+            stack.basis_key[depth, k] == key and (load_on(columns[column], paths, row) > threshold) != above
+        )

@@ -1,0 +1,63 @@
+"""One resumable search of a core."""
+
+import numpy as np
+
+from hlctdp.decomposition.knapsack.branching import FINISHED, FOUND, NEEDS_ROOM, Aim, History, explore
+from hlctdp.decomposition.knapsack.columns import first_maxima
+from hlctdp.decomposition.knapsack.core import Core
+from hlctdp.decomposition.knapsack.stack import grown, new_scratch, new_stack
+from hlctdp.problem.arrays import Floats, Ints
+import os
+P=eval("dict(%s)"%os.environ.get("P",""))
+TUNE=np.array(P.get("tune",(0,0,0,0)),float)
+
+MAX_STACK_BYTES = 2**28
+
+
+class CoreSearch:
+    """Values are the routes' profit over all commodities, before set-up costs."""
+
+    def __init__(self, core: Core, record: Floats) -> None:
+        """`record` holds the tries and the progress of each commodity's splits so far."""
+        knapsack = core.knapsack
+        self._root_keys = first_maxima(knapsack.columns["profit"], knapsack.start)
+        self.core, self._stack, self._scratch = core, new_stack(knapsack, self._root_keys), new_scratch(knapsack)
+        item = np.repeat(np.arange(len(core.commodity)), np.diff(knapsack.start))
+        self._history = History(core.commodity[item], record[0], record[1])
+        self._item, self._depth = item, 0
+        self.nodes, self.work = 0, 0
+        self.finished = False
+        self.abandoned = -np.inf
+
+    @property
+    def root_prices(self) -> Floats:
+        return self._stack.prices[0, :-1]
+
+    def advance(self, floor: float, reach: float, caution: float, best: float, allowance: int) -> Ints | None:
+        """Search on, as `Aim` describes. Returns every commodity's choice if it finds a better solution."""
+        base = self.core.settled_profit
+        aim = Aim(floor - base, reach - base, float(caution), best - base, TUNE)
+        outcome, self._depth, nodes, work, abandoned = explore(
+            self.core.knapsack, self._stack, self._scratch, self._history, aim, self._depth, allowance
+        )
+        self.nodes, self.work, self.finished = self.nodes + nodes, self.work + work, outcome == FINISHED
+        self.abandoned = max(self.abandoned, abandoned + base)
+        if outcome == NEEDS_ROOM:
+            self._make_room()
+        return self._solution() if outcome == FOUND else None
+
+    def _make_room(self) -> None:
+        if sum(array.nbytes for array in self._stack) < MAX_STACK_BYTES:
+            self._stack = grown(self._stack, self._depth)
+        else:
+            frame = self._stack.frames[self._depth]
+            self.abandoned, frame["children"] = max(self.abandoned, frame["bound"] + self.core.settled_profit), 0
+
+    def _solution(self) -> Ints:
+        """An item stands at its key in the deepest node that still lists it."""
+        keys = self._stack.entries["key"][: self._stack.frames[self._depth]["end"]]
+        latest = np.full(len(self._root_keys), -1)
+        np.maximum.at(latest, self._item[keys], np.arange(len(keys)))
+        columns = self._root_keys.copy()
+        columns[latest >= 0] = keys[latest[latest >= 0]]
+        return self.core.choices(columns)
