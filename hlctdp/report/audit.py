@@ -50,6 +50,7 @@ def audit(study: Study) -> None:
     """Raise an AuditError with every finding, if there is any."""
     findings = list(_strays(study))
     by_instance: dict[str, list[Run]] = defaultdict(list)
+    run: Run
     for run in study.runs.to_dict("records"):
         stored = run["run_id"] in study.hubs.rows or run["run_id"] in study.routes.rows
         if run["finished"] or run["feasible"] or stored or pd.notna(run["bound"]):

@@ -44,7 +44,7 @@ def instances(runs: pd.DataFrame, varying: Sequence[str]) -> tuple[pd.DataFrame,
     frame = first[["instance", "network", *PAPER_AXES, "seed"]].rename(columns={"instance": "name"})
     frame["instance"] = frame["name"].where(recipes.isna())
     extra = [axis for axis in varying if axis not in PAPER_AXES]
-    frame["factors"] = [factors_of(recipe) for recipe in recipes]
+    frame["factors"] = recipes.astype(object).map(factors_of)
     for index, name in enumerate(_FACTORS):
         frame[name] = [_spelled(pair[index]) or None for pair in frame["factors"]]
     for name in extra:

@@ -14,7 +14,7 @@ def replace_report(folder: Path, files: Mapping[str, str | bytes]) -> None:
     """Remove the earlier report, then write the files under their relative names."""
     listed = folder / _LIST
     earlier = map(Path, listed.read_text(encoding="utf-8").splitlines() if listed.exists() else [])
-    for name in (*_DOCUMENTS, *(path for path in earlier if str(path.parent) in _FOLDERS)):
+    for name in (*_DOCUMENTS, *(str(path) for path in earlier if str(path.parent) in _FOLDERS)):
         (folder / name).unlink(missing_ok=True)
     write_text(listed, "".join(f"{name}\n" for name in sorted(files)))
     for name, content in files.items():

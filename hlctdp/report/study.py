@@ -81,7 +81,7 @@ class Study:
     def best_solution(self, best: Run) -> Solution:
         """The solution behind a row of `solved`, with the best bound of any run on its instance."""
         status = "optimal" if best["proven"] else best["status"]
-        bound = max(best["bound"], best["profit"]) if pd.notna(best["bound"]) else None
+        bound: float | None = max(best["bound"], best["profit"]) if pd.notna(best["bound"]) else None
         return self.solution(
             {"run_id": best["run_id"], "status": status, "objective": best["profit"], "bound": bound}
         )

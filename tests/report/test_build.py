@@ -138,7 +138,8 @@ def test_templates_override_and_add(tmp_path):
     templates.mkdir()
     (templates / "summary.tex.j2").write_text(r"Mine: \VAR{ table.caption }", encoding="utf-16")
     (templates / "seeds.tex.j2").write_text(r"\VAR{ table.caption }")
-    added = "\\BLOCK{ for run in runs }\r\n\\VAR{ run.status ~ ' 5%' } \\VAR{ run.bound is none }\\BLOCK{ endfor }"
+    added = "\\BLOCK{ for run in runs }\r\n"
+    added += "\\VAR{ run.status ~ ' 5%' } \\VAR{ run.bound is none }\\BLOCK{ endfor }"
     (templates / "my list.tex.j2").write_text(added, encoding="utf-8-sig")
     build_report(folder, folder)
     assert (folder / "tables/my list.tex").read_text() == r"missing 5\% True"

@@ -29,7 +29,9 @@ def place_labels(axes: Axes, names: Mapping[str, str], at: Mapping[str, Floats],
         boxes = np.array(taken)
         covered = (np.abs(centres[:, None] - boxes[:, :2]) < half + boxes[:, 2:4]).all(axis=2)
         outside = (np.abs(centres - size / 2) > size / 2 - half).any(axis=1)
-        best = int(np.argmin(covered @ boxes[:, 4] + 1e5 * outside + reaches))
+        # Most links lead towards the middle, so a label prefers the other side.
+        inward = directions @ (size / 2 - at[node]) / (np.linalg.norm(size / 2 - at[node]) + 1)
+        best = int(np.argmin(covered @ boxes[:, 4] + 1e5 * outside + reaches + 4 * inward))
         if reaches[best] > _NEAR:
             axes.plot(*np.column_stack([at[node], anchors[best]]), color="#B04A00", linewidth=0.5, zorder=5)
         x, y = centres[best]

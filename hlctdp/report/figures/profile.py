@@ -58,8 +58,8 @@ def _counts(values: Mapping[str, pd.Series], start: float, end: float, unit: flo
         axes.step(
             [start, *sorted(own), end], counts, where="post", label=shortened(label, 90), **series(index)
         )
-    logarithmic_x(axes)
     axes.set_xlim(start, end)
+    logarithmic_x(axes)
     legend_below(figure, axes)
     return figure, axes
 

@@ -13,7 +13,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from hlctdp.report.latex import code_point
 
@@ -90,6 +90,8 @@ def legend_below(figure: Figure, axes: Axes) -> None:
 def logarithmic_x(axes: Axes) -> None:
     """Plain numbers on the ticks, since the default ones are written as maths."""
     axes.set_xscale("log")
+    start, end = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end / start < 1e4 else (1,)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 

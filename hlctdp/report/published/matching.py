@@ -43,7 +43,7 @@ def beside(study: Study) -> pd.DataFrame:
 
 
 def _sizes(instance: Instance) -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for method in ("F1", "F2"):
         size = methods.stats(instance, method=method, preprocessing="none")
         figures |= {f"{method}_{kind}": size[kind] for kind in ("binaries", "continuous")}
