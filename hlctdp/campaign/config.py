@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
+from types import GenericAlias
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_origin
 
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
@@ -29,9 +30,8 @@ def _one_or_more(kind: Any, *, depth: int = 0, written: Any = None) -> Any:
         return value if value == [] or _depth(value) > depth else [value]
 
     one = written or kind
-    return Annotated[
-        list[kind], Field(min_length=1), BeforeValidator(listed, json_schema_input_type=one | list[one])
-    ]
+    validator = BeforeValidator(listed, json_schema_input_type=one | GenericAlias(list, one))
+    return Annotated[list[kind], Field(min_length=1), validator]
 
 
 def _choice(choices: Sequence[str]) -> Any:

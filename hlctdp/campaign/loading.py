@@ -50,6 +50,10 @@ def read_campaign(path: Path) -> Campaign:
         if block.instances and (clash := block.model_fields_set & {"network", *RECIPE_KEYS}):
             cause = f"{min(clash)} does not apply to instance files; put the two in separate blocks"
             raise InputError(cause, place=document.place((*location, "instances")), file=path)
+        for key in ("alpha", "gamma"):
+            if 0 in (values := getattr(block, key)) and any(value and value > 1 for value in values):
+                cause = "a comma separates values; write decimals with a point, as in [0.2, 0.5]"
+                raise InputError(cause, place=document.place((*location, key)), file=path)
     return campaign
 
 

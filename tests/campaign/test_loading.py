@@ -45,6 +45,7 @@ def test_a_file_as_people_save_it_gives_the_clean_plan(form):
         ("n: 6\nL: 1\nn: 7", 'line 3: repeated key "n", first on line 1'),
         ("alpha:\n- 0.2\n- -1", r"line 3, alpha\[1\]: .* \(got -1\)"),
         ("alpha: 0,2", r"line 1, alpha: input should be a valid number \(got 0,2\)"),
+        ("alpha: [0,2, 0,5]", "line 1, alpha: a comma separates values"),
         ("alpha: .nan", "line 1, alpha"),
         ("n: 6.5", "line 1, n: input should be a valid integer"),
         ("L: true", "line 1, L"),
@@ -91,7 +92,7 @@ def test_other_names_stay_text(name):
 
 
 def test_a_mistyped_override_is_refused():
-    with pytest.raises(InputError, match='--config: unknown key "campain"; .* "campaign"'):
+    with pytest.raises(InputError, match=r'--config: unknown key "campain"; .* "campaign"'):
         make_plan("quick", {"campain": "paper"})
-    with pytest.raises(InputError, match="--config: time_limit: .*greater than 0"):
+    with pytest.raises(InputError, match=r"--config: time_limit: .*greater than 0"):
         make_plan("quick", {"time_limit": 0})

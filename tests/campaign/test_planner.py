@@ -32,7 +32,8 @@ def test_the_shipped_campaigns():
 
 def test_keys_that_do_not_apply_to_a_method_do_not_multiply_its_runs():
     plan = plan_of(
-        "n: 6\nmethod: [F2, F3, decomposition]\npreprocessing: [none, paper]\nparameters: {presolve: [on, off]}"
+        "n: 6\nmethod: [F2, F3, decomposition]\npreprocessing: [none, paper]\n"
+        "parameters: {presolve: [on, off]}"
     )
     assert plan.configurations == [
         "F2 none, presolve=on",

@@ -109,7 +109,7 @@ def test_a_restart_completes_the_grid_after_sbatch_failed(tmp_path):
     sbatch = tmp_path / "bin" / "sbatch"
     sbatch.parent.mkdir()
     sbatch.write_text(
-        f'#!/bin/sh\ncase "$*" in *{ids(plan)[1]}*) echo "sbatch: error: Socket timed out" >&2; exit 1;; esac\n'
+        f'#!/bin/sh\ncase "$*" in *{ids(plan)[1]}*) echo "Socket timed out" >&2; exit 1;; esac\n'
         f'exec {slurm("which", "sbatch").strip()} "$@"\n'
     )
     sbatch.chmod(0o755)

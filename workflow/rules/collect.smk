@@ -14,7 +14,7 @@ rule collect:
         before_collect,
     output:
         [OUT / f"{table}.parquet" for table in SCHEMAS],
-    localrule: True
     retries: 0
+    localrule: True
     shell:
         "{COMMAND:q} collect --no-report -- {NAME:q}"

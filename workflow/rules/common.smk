@@ -31,7 +31,9 @@ if workflow.is_main_process:
 
     onerror:
         logger.info(describe(controller.plan))
-        logger.info("The same command goes on from here. `hlctdp collect` makes tables of what has finished.")
+        logger.info(
+            "The same command goes on from here. `hlctdp collect` makes tables of what has finished."
+        )
 
 
 def job(wildcards):

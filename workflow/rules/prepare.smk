@@ -1,8 +1,8 @@
 rule prepare:
     output:
         touch(START / "prepared"),
-    localrule: True
     retries: 0
+    localrule: True
     shell:
         "{COMMAND:q} workflow prepare -- {NAME:q}"
 

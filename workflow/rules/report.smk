@@ -10,7 +10,7 @@ rule report:
         [path for folder in TEMPLATES if folder.is_dir() for path in (folder, *folder.rglob("[!.]*"))],
     output:
         OUT / "report.html",
-    localrule: True
     retries: 0
+    localrule: True
     shell:
         "{COMMAND:q} report {OUT:q}"
