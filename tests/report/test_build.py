@@ -1,12 +1,13 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from hlctdp.errors import InputError
 from hlctdp.problem.checker import check
-from hlctdp.problem.files import read_solution
+from hlctdp.problem.files import read_instance, read_solution
 from hlctdp.problem.solution import Solution
 from hlctdp.report import contents
 from hlctdp.report.build import build_report
@@ -180,3 +181,19 @@ def test_a_latex_error_names_its_file_and_all_else_is_made(tmp_path):
 def test_a_folder_without_a_campaign_is_bad_input(tmp_path):
     with pytest.raises(InputError, match=r"runs\.parquet: no such file"):
         build_report(tmp_path, tmp_path)
+
+
+def test_a_ragged_grid_of_recipes_and_files_renders(tmp_path):
+    require("pdflatex")
+    campaign = Campaign(axes=["seed", "beta_G", "demand_factors", "instance"])
+    factors = ((1, 1, 1), (0.5, 2, 0.5))
+    for instance in (cab(), cab(seed=2), cab(demand_factors=factors), cab(alpha=0.5)):
+        campaign.add(instance)
+    campaign.add(cab(beta_G=50), solution=MISSING)
+    campaign.add(read_instance(Path(__file__).parents[1] / "cases/example1.json"), "F1 full")
+    folder = campaign.write(tmp_path)
+    build_report(folder, folder)
+    rows = read_csv(folder / "tables/solutions.csv")
+    assert len(rows) == 6
+    assert [row["Profit: profit"] for row in rows if row["instance"]] == ["550"]
+    assert "Spread of the solutions over the seeds" in pdf_text(folder / "report.pdf")
