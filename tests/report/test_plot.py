@@ -36,7 +36,7 @@ def test_a_label_stays_text(label):
 
 def test_a_hub_is_chosen_by_label_and_a_missing_glyph_is_spelled_out():
     assert plot("--hub", "İZMIR 北", label="İzmir 北") == 0
-    assert "Flows through İzmir [U+5317]" in pdf_text("solution.pdf")
+    assert "Flows through hub İzmir [U+5317]" in pdf_text("solution.pdf")
 
 
 @pytest.mark.parametrize(

@@ -34,5 +34,5 @@ def hub_flow_map(scene: Scene, hub: str) -> Figure:
     for place, (level, links) in enumerate(zip(levels, flows, strict=True)):
         canvas.links(links, most, 3.6, _BEND * (place - (len(levels) - 1) / 2), **series(level - 1))
         canvas.key(f"demand, {scene.demand_levels[level - 1]}", **series(level - 1))
-    title = f"Flows through {shortened(scene.labels[hub], 28)} (in black): {scene.title}"
+    title = f"Flows through hub {shortened(scene.labels[hub], 28)} (in black): {scene.title}"
     return canvas.finished(title, f"Width grows with flow, up to {most:,.7g}.")

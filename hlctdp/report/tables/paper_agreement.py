@@ -79,4 +79,4 @@ def _lines(rows: pd.DataFrame) -> Iterator[tuple[str, str, str, str]]:
 
 def _distance(differences: pd.Series, unit: str) -> str:
     sizes = differences.dropna().abs()
-    return f"mean {sizes.mean():.1f}, most {sizes.max():.1f}{unit} off" if len(sizes) else "no solution yet"
+    return f"off by {sizes.mean():.1f}{unit} (max {sizes.max():.1f})" if len(sizes) else "no solution yet"
