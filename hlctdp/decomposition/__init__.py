@@ -5,7 +5,7 @@ from hlctdp.problem.search import Controls, OnProgress, Result
 
 
 def solve(instance: Instance, controls: Controls, on_progress: OnProgress | None = None) -> Result:
-    """Search until the gap is closed, time is up or Ctrl-C is pressed. There is always a solution and a bound."""
-    from hlctdp.decomposition.supervisor import Supervisor  # loads the compiler, which planning does not need
+    """Search until the gap is closed, time is up or Ctrl-C is pressed. Each gives a solution and a bound."""
+    from hlctdp.decomposition.supervisor import Supervisor  # planning must not load the compiler
 
     return Supervisor(instance, controls, on_progress).run()

@@ -20,7 +20,7 @@ from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Insta
 
 @functools.cache
 def load_kernels() -> None:
-    """Jobs that start together take turns, so one compiles and the others load. A damaged cache is rebuilt."""
+    """Of jobs that start together, one compiles and the others load. A damaged cache is rebuilt."""
     with _turn():
         try:
             _call_every_kernel()
@@ -34,7 +34,7 @@ def load_kernels() -> None:
 
 @contextmanager
 def _turn() -> Iterator[None]:
-    """Without a lock, as on some network file systems, jobs repeat work; each cache file is still written whole."""
+    """Where the file system has no locks, jobs repeat work, but each cache file is still written whole."""
     with ExitStack() as stack:
         if CACHE_FOLDER is not None and sys.platform != "win32":
             import fcntl
@@ -48,11 +48,13 @@ def _call_every_kernel() -> None:
     hubs = (Hub("a", (HubLevel(3, 1, 0),)),)
     commodities = tuple(Commodity(i, j, (DemandLevel(w, 9),)) for i, j, w in (("a", "b", 2), ("b", "a", 1.5)))
     matrix = 1 - np.eye(2)
-    toy = Instance(nodes=("a", "b"), alpha=1, gamma=1, cost=matrix, time=matrix, hubs=hubs, commodities=commodities)
+    toy = Instance(
+        nodes=("a", "b"), alpha=1, gamma=1, cost=matrix, time=matrix, hubs=hubs, commodities=commodities
+    )
     data, sites = Data.of(Arrays.of(toy)), np.arange(1)
     relaxer = Relaxer(data, *build_pool(data, lambda: None))
     Descent(relaxer, Region(sites, np.zeros(1, np.bool_)), relaxer.origin()).advance()
-    next(Leaf(data, sites, Incumbent(0)).search(lambda: (0.0, 0.0, 0.0), np.zeros((2, 2)), 1))
+    list(Leaf(data, sites, Incumbent(0)).search(lambda: (0.0, 0.0, 0.0), np.zeros((2, 2)), 1))
 
 
 if __name__ == "__main__":

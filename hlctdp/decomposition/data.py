@@ -61,7 +61,7 @@ class Data(NamedTuple):
 
 
 def _usable(capacity: Floats, demand: Floats) -> Floats:
-    """Capacities cut to the total demand, and to a multiple of the demands' common divisor if they have one."""
+    """Capacities cut to the total demand, and to a multiple of the demands' common divisor, if any."""
     capacity = np.minimum(capacity, demand.max(axis=1).sum() * SLACK)
     amounts = np.unique(demand[demand > 0])
     unit = amounts[0] if len(amounts) else 0.0

@@ -44,6 +44,8 @@ def _cache_folder() -> Path | None:
 
 
 CACHE_FOLDER = _cache_folder()
+_APPROXIMATE = {"reassoc", "contract", "nsz", "arcp"}
+_INLINE = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def _compiled(function: Function, *, cache: bool, **options: Any) -> Function:
@@ -62,7 +64,7 @@ def kernel(function: Function) -> Function:
 
 def approximate_kernel(function: Function) -> Function:
     """Compile with freedom to reorder sums. Not for anything that a bound rests on."""
-    return _compiled(function, cache=True, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    return _compiled(function, cache=True, fastmath=_APPROXIMATE)
 
 
 def lean_kernel(function: Function) -> Function:
@@ -72,4 +74,8 @@ def lean_kernel(function: Function) -> Function:
 
 def inline_kernel(function: Function) -> Function:
     """Compile a lean function into the kernels that call it."""
-    return _compiled(function, cache=False, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    return _compiled(function, cache=False, **_INLINE)
+
+
+def approximate_inline_kernel(function: Function) -> Function:
+    return _compiled(function, cache=False, fastmath=_APPROXIMATE, **_INLINE)

@@ -15,6 +15,8 @@ from hlctdp.problem.arrays import Bools, Floats, Ints
 
 SLICE = 2_000_000
 """The work, about 20 ms, after which a search lets others have their turn."""
+START_WORK = 30_000
+"""The work that building a core counts for."""
 ROUNDING = 1e-12
 """What rounding may add to a bound or take from it, as a share of revenue."""
 
@@ -54,6 +56,7 @@ class Leaf:
         """
         enforced = self.enforced
         search = self._start(aim()[1], record, enforced)
+        yield 0, START_WORK
         while not search.finished and search.work < allowance and self.is_open:
             floor, reach, caution = aim()
             nodes, work, shift = search.nodes, search.work, self.setup_cost
@@ -76,17 +79,23 @@ class Leaf:
         """Hand a solution to the incumbent, unless it overfills hubs. Returns which ones it overfills."""
         data, choices, none = self.data, self.choices, len(self.sites)
         first, last, load = choices.first[picked], choices.last[picked], choices.load[picked]
-        loads = (np.bincount(first, load, none + 1) + np.bincount(last, load, none + 1))[:none] / (1 + 2 * OVERLOAD)
+        loads = (np.bincount(first, load, none + 1) + np.bincount(last, load, none + 1))[:none] / (
+            1 + 2 * OVERLOAD
+        )
         if not (overfull := loads > self.capacity).any():
             # Each hub pays for the lowest level that holds its load, or nothing without a load.
-            hub = data.site_hub[self.sites]
+            hub: Ints = data.site_hub[self.sites]
             holds = (data.site_hub == hub[:, None]) & (data.capacity >= loads[:, None])
-            profit = float(choices.profit[picked].sum() - data.setup_cost[holds.argmax(axis=1)][loads > 0].sum())
+            profit = float(
+                choices.profit[picked].sum() - data.setup_cost[holds.argmax(axis=1)][loads > 0].sum()
+            )
             served = first < none
             commodity = np.searchsorted(choices.start, picked[served], side="right") - 1
             path = hub[first[served]], hub[np.where(last < none, last, first)[served]]
             if profit > self.rounding:
-                self.incumbent.offer(profit, np.column_stack([commodity, *path, choices.level[picked[served]]]))
+                self.incumbent.offer(
+                    profit, np.column_stack([commodity, *path, choices.level[picked[served]]])
+                )
         return overfull
 
     def _lp_prices(self) -> Floats:
@@ -102,7 +111,7 @@ def _choices(data: Data, sites: Ints) -> Choices:
     is_open[data.site_hub[sites]] = True
     batches = [batch for _, batch in option_batches(data, sites, is_open)]
     counts = np.concatenate([np.diff(batch.start) for batch in batches])
-    first, last, level, profit = (np.concatenate([batch[field] for batch in batches]) for field in range(1, 5))
+    first, last, level, profit = map(np.concatenate, list(zip(*batches, strict=True))[1:])
     load = data.demand[np.repeat(np.arange(len(counts)), counts), level]
     start = np.append(0, np.cumsum(counts))
 

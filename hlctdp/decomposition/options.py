@@ -14,7 +14,7 @@ _BATCH = 4_000_000
 
 
 class Options(NamedTuple):
-    """Options `start[c]` to `start[c + 1]` belong to commodity c. `first` and `last` index the given sites."""
+    """Options `start[c]` to `start[c + 1]` belong to commodity c. `first` and `last` index `sites`."""
 
     start: Ints
     first: NDArray[np.int32]
@@ -57,7 +57,7 @@ def _list(data: Data, sites: Ints, hub_is_open: Bools, begin: int, end: int) -> 
                 continue
             for b in range(count):
                 m = node[b]
-                if (ends_at_hub and m != j) or (a != b and (k == m or m == i or k == j)):
+                if (ends_at_hub and m != j) or (a != b and (m in (k, i) or k == j)):
                     continue
                 unit_cost = cost[i, k] + data.alpha * cost[k, m] + cost[m, j]
                 waiting = transit[a] if a == b else transit[a] + transit[b]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.jit import kernel
+from hlctdp.decomposition.memory import require_room
 from hlctdp.decomposition.options import Options, option_batches
 from hlctdp.problem.arrays import Floats, Ints
 
@@ -40,9 +41,12 @@ def build_pool(data: Data, checkpoint: Callable[[], None]) -> tuple[Pool, Floats
     """
     sites = np.flatnonzero(data.site_exists)
     best, heaviest = np.zeros((2, len(data.origin)))
-    batches = []
+    batches, listed = [], 0
     for begin, batch in option_batches(data, sites, np.zeros(len(data.site_hub), np.bool_)):
         checkpoint()
+        listed += len(batch.profit)
+        done = (begin + len(batch.start) - 1) / len(best)
+        require_room(listed, done)
         owner = begin + np.repeat(np.arange(len(batch.start) - 1), np.diff(batch.start))
         np.maximum.at(best, owner, batch.profit)
         np.maximum.at(heaviest, owner, data.demand[owner, batch.level])
@@ -87,7 +91,9 @@ def restrict(pool: Pool, position: Ints, barred: Ints, room: Packed | None = Non
 
 
 @kernel
-def _copy_allowed(start: Ints, source: Packed, position: Ints, barred: Ints, ends: Ints, target: Packed) -> None:
+def _copy_allowed(
+    start: Ints, source: Packed, position: Ints, barred: Ints, ends: Ints, target: Packed
+) -> None:
     """Every option is written and only the allowed ones are counted, which spares the loop a branch."""
     size = 0
     for c in range(len(barred)):

@@ -10,12 +10,16 @@ from hlctdp.decomposition.gradient import Steps, iterate
 from hlctdp.decomposition.lagrangian import Multipliers, Relaxation, WorkingSet, price
 from hlctdp.decomposition.pool import LEAVES_DESTINATION, LEAVES_ORIGIN, OPTION, Pool, restrict
 from hlctdp.problem.arrays import Bools, Floats, Ints
-import os
-P=eval("dict(%s)"%os.environ.get("P",""))
 
-OPTION_STEP, SITE_STEP, LINK_STEP, CAPACITY_STEP = P.get("tau",3.0), P.get("tauy",15.0), P.get("sig",0.03), P.get("cm",0.25)
-MARGIN = P.get("margin",0.03)
-STEPS_PER_PASS = P.get("its",30)
+# Profits are scaled to at most 1 per commodity and to 1 in all, so these hold in any units.
+OPTION_STEP, SITE_STEP, LINK_STEP = 3.0, 22.0, 0.03
+CAPACITY_STEP = 0.25
+"""A site's step for mu, times the squared norm of its capacity row in the primal steps' metric."""
+DAMPING = 0.7
+"""What the primal steps are multiplied by when the bound has risen twice in a row."""
+MARGIN = 0.03
+"""How far below its commodity's best an option may be and still join the working set."""
+STEPS_PER_PASS = 20
 ROUNDING = 1e-11
 """Added to every bound, as a share of the sums that it is made of."""
 
@@ -58,7 +62,10 @@ class Bounds:
         return Bounds(min(self.total, total), self.if_open, self.if_closed)
 
     def tightened(self, other: "Bounds") -> "Bounds":
-        if_open, if_closed = np.minimum(self.if_open, other.if_open), np.minimum(self.if_closed, other.if_closed)
+        if_open, if_closed = (
+            np.minimum(self.if_open, other.if_open),
+            np.minimum(self.if_closed, other.if_closed),
+        )
         return Bounds(min(self.total, other.total), if_open, if_closed)
 
 
@@ -67,7 +74,7 @@ class Relaxer:
 
     def __init__(self, data: Data, pool: Pool, scale: Floats) -> None:
         self.data, self.pool, self.money = data, pool, float(scale.sum())
-        self.pool_sites = np.arange(len(data.site_hub))
+        self.all_sites = np.arange(len(data.site_hub))
         demand = np.where((scale[:, None] > 0) & (data.demand <= data.capacity.max()), data.demand, 0)
         total_demand = demand.max(axis=1).sum()
         self.weight = scale / self.money
@@ -79,16 +86,18 @@ class Relaxer:
         """Arrays as long as the pool. Only the pages that get written take memory."""
         if not hasattr(self._local, "room"):
             size = len(self.pool.options)
-            work = WorkingSet(np.zeros_like(self.pool.start), np.empty(size, OPTION), np.empty(size, np.float32))
+            work = WorkingSet(
+                np.zeros_like(self.pool.start), np.empty(size, OPTION), np.empty(size, np.float32)
+            )
             self._local.room = np.empty(size, OPTION), work
         return self._local.room
 
     def origin(self) -> Point:
         """The point where everything is 0."""
-        commodities, sites = len(self.weight), len(self.pool_sites)
+        commodities, sites = len(self.weight), len(self.all_sites)
         link, rule = np.zeros((commodities, sites + 1), np.float32), np.zeros((commodities, 2), np.float32)
         empty = WorkingSet(np.zeros_like(self.pool.start), np.empty(0, OPTION), np.empty(0, np.float32))
-        return Point(self.pool_sites, Multipliers(link, np.zeros(sites + 1), rule), np.zeros(sites), empty)
+        return Point(self.all_sites, Multipliers(link, np.zeros(sites + 1), rule), np.zeros(sites), empty)
 
 
 class Descent:
@@ -113,7 +122,7 @@ class Descent:
         is_open = np.append(region.forced, False)
         barred = LEAVES_ORIGIN * is_open[data.origin_hub] + LEAVES_DESTINATION * is_open[data.destination_hub]
         room, self.work = relaxer.room()
-        self.pool = restrict(relaxer.pool, _positions(relaxer.pool_sites, sites), barred, room)
+        self.pool = restrict(relaxer.pool, _positions(relaxer.all_sites, sites), barred, room)
 
         kept = np.append(np.searchsorted(start.sites, sites), len(start.sites))
         rule = start.dual.rule * (self.lp.ends < len(self.hubs))
@@ -121,17 +130,20 @@ class Descent:
         self.y = start.y[kept[:-1]]
         self.mean_y = self.y.copy()
         self.support = _restricted_support(start.support, _positions(start.sites, sites), barred)
-        self.damping = 1.0
+        self._damping, self._rises = 1.0, 0
         self.bounds = self._price()
 
     def advance(self) -> Bounds:
         """One pass: gradient steps, then the bounds of the new multipliers."""
-        option, site = OPTION_STEP * self.damping, SITE_STEP * self.damping
+        option, site = OPTION_STEP * self._damping, SITE_STEP * self._damping
         stiffness = OPTION_STEP * self._norm + SITE_STEP * self.lp.capacity**2
         steps = Steps(option, site, LINK_STEP, CAPACITY_STEP / np.maximum(stiffness, 1e-30))
         self.mean_y = iterate(self.lp, self.work, self.y, self.dual, steps, STEPS_PER_PASS)
         self.support = _subset(self.work, self.work.x[: self.work.start[-1]] > 0)
-        self.bounds = self._price()
+        before, self.bounds = self.bounds.total, self._price()
+        self._rises = self._rises + 1 if self.bounds.total > before else 0
+        if self._rises >= 2:
+            self._damping *= DAMPING
         return self.bounds
 
     def point(self) -> Point:
@@ -140,6 +152,8 @@ class Descent:
     def _price(self) -> Bounds:
         lp = self.lp
         served, gain, surplus, self._norm = price(lp, self.pool, self.dual, self.support, MARGIN, self.work)
+        if not np.isfinite(served + gain.sum()):  # the steps overflowed, so these multipliers prove nothing
+            return Bounds(np.inf, np.full(len(gain), np.inf), np.full(len(lp.forced), np.inf))
         best_gain = np.maximum.reduceat(gain, lp.hub_start[:-1])
         hub_term = np.where(lp.forced, best_gain, np.maximum(best_gain, 0))
         size = 1 + served + np.maximum(gain + lp.setup_cost, 0).sum()

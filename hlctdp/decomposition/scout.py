@@ -35,7 +35,7 @@ class Scout:
         return self._bounds[key]
 
     def climb(self, sites: Ints) -> Iterator[int]:
-        """From a good enough network, take moves while they raise the bound. Yields the nodes of each step."""
+        """From a good enough network, take moves while they raise the bound. Yields each step's nodes."""
         value, move = self.appraise(sites), 0
         if value < self._summit - WORTH_CLIMBING * abs(self._summit):
             return

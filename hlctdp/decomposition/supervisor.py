@@ -24,11 +24,15 @@ class Supervisor:
 
     def __init__(self, instance: Instance, controls: Controls, on_progress: OnProgress | None) -> None:
         self._instance, self._controls, self._on_progress = instance, controls, on_progress
-        self._created = self._started = time.perf_counter()
+        created = time.perf_counter()
         self._search = Search(Data.of(Arrays.of(instance)), controls.gap)
         self._checked = self._search.incumbent.best
         self._solution = assemble(instance, [])
         self._last = Progress(seconds=0.0, nodes=0, objective=0.0, bound=self._search.agenda.bound())
+        self._started = time.perf_counter()
+        self._build_seconds = (
+            self._started - created
+        )  # without compiling, which says nothing about the instance
 
     def run(self) -> Result:
         agenda, stopped_by = self._search.agenda, self._search_until_stopped()
@@ -39,7 +43,7 @@ class Supervisor:
             solver="none",
             nodes=self._last.nodes,
             seconds=self._last.seconds,
-            build_seconds=self._started - self._created,
+            build_seconds=self._build_seconds,
         )
 
     def _search_until_stopped(self) -> Status:
@@ -80,7 +84,12 @@ class Supervisor:
             bound=max(float(search.agenda.bound()), objective),
             solution=improved,
         )
-        if final or improved or now.bound != self._last.bound or now.seconds > self._last.seconds + QUIET_SECONDS:
+        if (
+            final
+            or improved
+            or now.bound != self._last.bound
+            or now.seconds > self._last.seconds + QUIET_SECONDS
+        ):
             self._emit(now)
 
     def _emit(self, progress: Progress) -> None:

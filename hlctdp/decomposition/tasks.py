@@ -17,8 +17,6 @@ from hlctdp.decomposition.relaxation import Region, Relaxer
 from hlctdp.decomposition.scout import Scout
 from hlctdp.decomposition.tree import Node, Tree
 from hlctdp.problem.arrays import Ints
-import os
-P=eval("dict(%s)"%os.environ.get("P",""))
 
 
 class _StoppedError(Exception):
@@ -67,8 +65,7 @@ class _Start:
             region = Region(np.flatnonzero(used[:-1]), np.zeros(data.site_hub[-1] + 1, np.bool_))
             relaxer = Relaxer(data, pool, scale)
             root = Node(self.bound, region, relaxer.origin())
-            search.tree = Tree(relaxer, search.incumbent)
-            yield _Branch(search, search.tree, root, root.bound)
+            yield _Branch(search, Tree(relaxer, search.incumbent), root, root.bound)
 
 
 @dataclass(eq=False)
@@ -129,9 +126,6 @@ class _Enter:
     turn: float = 0
 
     def run(self) -> Iterator[Task]:
-        if P.get("noleaf"): 
-            if self.bound>self.search.incumbent.cutoff: self.search.incumbent.offer(self.bound,self.search.incumbent.best[1])
-            return
         if not self.search.prunes(self.bound):
             closing = Closing(Leaf(self.search.data, self.sites, self.search.incumbent))
             yield _Side(self.search, closing.leaf, closing.prove())

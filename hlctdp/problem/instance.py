@@ -152,7 +152,7 @@ class Instance:
         matrix = np.array(rows, dtype=np.float64, order="C")
         for i, j in np.argwhere(~((matrix >= 0) & (matrix <= MAX_VALUE))):
             require_amount(matrix[i, j], f"{name}[{i}][{j}]")
-        for i in np.flatnonzero(matrix.diagonal()):
+        for i in np.flatnonzero(matrix.diagonal()).tolist():
             cause = f'the {name} from node "{self.nodes[i]}" to itself must be 0, not {matrix[i, i]:g}'
             raise InputError(cause, place=f"{name}[{i}][{i}]")
         matrix.flags.writeable = False

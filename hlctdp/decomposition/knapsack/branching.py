@@ -12,7 +12,7 @@ from hlctdp.problem.arrays import Floats, Ints
 
 FINISHED, PAUSED, FOUND, NEEDS_ROOM = range(4)
 OVERLOAD = 1e-10
-"""The share by which rounding may have overfilled a row. With the slack, it stays within the checker's limit."""
+"""The share by which rounding may overfill a row. With the slack, that is within the checker's limit."""
 SINGLE_MOVE = 0.35
 """The share of the way to `reach` that one entry may cost, when no proof needs it."""
 NODE_WORK = 100
@@ -29,8 +29,7 @@ class Aim(NamedTuple):
     floor: float
     reach: float
     caution: float
-    best: float
-    tune: Floats
+    best: float  # the profit that a solution must beat
 
 
 class History(NamedTuple):
@@ -58,8 +57,10 @@ def explore(
             if depth > 0:
                 _learn(stack, history, aim, depth, alive)
             if alive:
-                roughness = _choose_split(knapsack, stack, scratch, history, depth, aim.tune)
-                if roughness >= 0 and (frame.bound > aim.floor or frame.bound - aim.caution * roughness > aim.reach):
+                roughness = _choose_split(knapsack, stack, scratch, history, depth)
+                if roughness >= 0 and (
+                    frame.bound > aim.floor or frame.bound - aim.caution * roughness > aim.reach
+                ):
                     frame.children = 2
             if frame.children == 0:
                 abandoned = max(abandoned, frame.bound)
@@ -91,66 +92,87 @@ def _learn(stack: Stack, history: History, aim: Aim, depth: int, alive: bool) ->
     before, after = stack.frames[depth - 1].bound, stack.frames[depth].bound
     item = history.item[stack.basis_key[depth - 1, stack.frames[depth - 1].place]]
     history.tries[item] += 1
-    history.progress[item] += max(before - after, 0.0) / (before - aim.reach) if alive and before > aim.reach else 1.0
+    history.progress[item] += (
+        max(before - after, 0.0) / (before - aim.reach) if alive and before > aim.reach else 1.0
+    )
 
 
 @inline_kernel
-def _choose_split(knapsack: Knapsack, stack: Stack, scratch: Scratch, history: History, depth: int, tune: Floats) -> float:
+def _choose_split(knapsack: Knapsack, stack: Stack, scratch: Scratch, history: History, depth: int) -> float:
     """Split the fractional item that moves most load and has closed most of the gap when it was split before.
 
-    Returns the sum of the square roots of the loads that rounding would move, or -1 if no column is basic.
+    Returns the sum of the square roots of the loads that rounding would move, or -1 if nothing can be split.
     """
-    frame, columns, paths, loads, x = stack.frames[depth], knapsack.columns, knapsack.paths, scratch.loads, scratch.x
-    basis, basis_key, prices, m = stack.basis[depth], stack.basis_key[depth], stack.prices[depth], len(scratch.x)
-    top_score, roughness, base_price = -1.0, 0.0, 1e-300
-    for k in range(m):
-        base_price += 1e-3 * prices[k]
-    for place in range(m):
-        key = basis_key[place]
-        if key < 0:
+    frame, top_score, roughness = stack.frames[depth], -1.0, 0.0
+    for place in range(len(scratch.x)):
+        if stack.basis_key[depth, place] < 0:
             continue
-        for k in range(m + 1):
-            loads[k] = 0.0
-        add_loads(columns[basis[place]], paths, 1.0, loads)
-        add_loads(columns[key], paths, -1.0, loads)
-        row, widest = 0, -1.0
-        for k in range(m):
-            if abs(loads[k]) * (prices[k] + base_price) > widest:
-                row, widest = k, abs(loads[k]) * (prices[k] + base_price)
-
-        # The threshold is the item's load in the LP, kept between this column and the key.
-        at_key, at_column = load_on(columns[key], paths, row), load_on(columns[basis[place]], paths, row)
-        below, above, threshold = min(at_key, at_column), max(at_key, at_column), at_key
-        if below == above:
-            continue
-        for other in range(m):
-            if basis_key[other] == key:
-                threshold += x[other] * (load_on(columns[basis[other]], paths, row) - at_key)
-        threshold = min(max(threshold, below), below + (above - below) * (1 - 1e-9))
-        if threshold >= above:
-            threshold = below
-        begin, end = item_span(stack.entries, frame.begin, frame.end, key)
-        for t in range(begin, end):
-            load = load_on(columns[stack.entries[t].column], paths, row)
-            below = max(below, load) if load <= threshold else below
-            above = min(above, load) if load > threshold else above
-
-        nearest = min(threshold - below, above - threshold)
-        roughness += np.sqrt(nearest)
-        item = history.item[key]
-        success = (history.progress[item] + 1) / (history.tries[item] + 1)
-        score = (above - below) * success**3 * (1.0 if x[place] > 1e-7 else 1e-12)
-        if tune[0] > 0:
-            score = (above - below) ** tune[1] * success ** tune[2] * (nearest/(above-below)+1e-3) ** tune[3] * (1.0 if x[place] > 1e-7 else 1e-12)
-        if score > top_score:
-            top_score, frame.place, frame.row, frame.threshold = score, place, row, threshold
-            frame.above = above - threshold < threshold - below
+        row = _dearest_row(knapsack, stack, scratch, depth, place)
+        below, threshold, above = _bracket(knapsack, stack, scratch, depth, place, row)
+        if below < above:
+            roughness += np.sqrt(min(threshold - below, above - threshold))
+            item = history.item[stack.basis_key[depth, place]]
+            success = (history.progress[item] + 1) / (history.tries[item] + 1)
+            score = (above - below) * success**3 * (1.0 if scratch.x[place] > 1e-7 else 1e-12)
+            if score > top_score:
+                top_score, frame.place, frame.row, frame.threshold = score, place, row, threshold
+                frame.above = above - threshold < threshold - below
     return roughness if top_score >= 0 else -1.0
 
 
 @inline_kernel
+def _dearest_row(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, place: int) -> int:
+    """The row on which a basic column and its key differ most, at the node's prices."""
+    loads, prices, m = scratch.loads, stack.prices[depth], len(scratch.x)
+    base_price = 1e-100  # rows without a price must still count
+    for k in range(m + 1):
+        loads[k], base_price = 0.0, base_price + 1e-3 * prices[k]
+    add_loads(knapsack.columns[stack.basis[depth, place]], knapsack.paths, 1.0, loads)
+    add_loads(knapsack.columns[stack.basis_key[depth, place]], knapsack.paths, -1.0, loads)
+    row, widest = 0, -1.0
+    for k in range(m):
+        if abs(loads[k]) * (prices[k] + base_price) > widest:
+            row, widest = k, abs(loads[k]) * (prices[k] + base_price)
+    return row
+
+
+@inline_kernel
+def _bracket(
+    knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, place: int, row: int
+) -> tuple[float, float, float]:
+    """The item's load on `row` in the LP, between the nearest loads that its columns can put there.
+
+    The load is kept between the basic column's and the key's, so that each side of it keeps one of the two.
+    """
+    frame, columns, paths, key = (
+        stack.frames[depth],
+        knapsack.columns,
+        knapsack.paths,
+        stack.basis_key[depth, place],
+    )
+    at_key, at_column = (
+        load_on(columns[key], paths, row),
+        load_on(columns[stack.basis[depth, place]], paths, row),
+    )
+    below, above, threshold = min(at_key, at_column), max(at_key, at_column), at_key
+    for other in range(len(scratch.x)):
+        if stack.basis_key[depth, other] == key:
+            threshold += scratch.x[other] * (load_on(columns[stack.basis[depth, other]], paths, row) - at_key)
+    if threshold >= above:
+        threshold = np.nextafter(above, below)
+    if not threshold >= below:
+        threshold = below
+    begin, end = item_span(stack.entries, frame.begin, frame.end, key)
+    for t in range(begin, end):
+        load = load_on(columns[stack.entries[t].column], paths, row)
+        below = max(below, load) if load <= threshold else below
+        above = min(above, load) if load > threshold else above
+    return below, threshold, above
+
+
+@inline_kernel
 def _descend(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, affordable: float) -> None:
-    """Set up the next child: the parent's basis, and its entries on that side which cost at most `affordable`."""
+    """Set up the next child: the parent's basis, and the entries on its side that are `affordable`."""
     frame, child, entries = stack.frames[depth], stack.frames[depth + 1], stack.entries
     columns, paths, m = knapsack.columns, knapsack.paths, len(scratch.x)
     row, threshold, above = frame.row, frame.threshold, frame.above
@@ -173,7 +195,10 @@ def _descend(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, aff
     for k in range(m):
         column = stack.basis[depth, k]
         stack.basis[depth + 1, k], stack.basis_key[depth + 1, k] = column, stack.basis_key[depth, k]
-        stack.prices[depth + 1, k], stack.residual[depth + 1, k] = stack.prices[depth, k], stack.residual[depth, k]
+        stack.prices[depth + 1, k], stack.residual[depth + 1, k] = (
+            stack.prices[depth, k],
+            stack.residual[depth, k],
+        )
         for other in range(m):
             stack.inverse[depth + 1, k, other] = stack.inverse[depth, k, other]
         scratch.banned[k] = (

@@ -9,7 +9,13 @@ from hlctdp.decomposition.jit import inline_kernel
 from hlctdp.problem.arrays import Floats, Ints
 
 COLUMN = np.dtype(
-    [("profit", np.float64), ("load1", np.float64), ("load2", np.float64), ("path1", np.uint32), ("path2", np.uint32)],
+    [
+        ("profit", np.float64),
+        ("load1", np.float64),
+        ("load2", np.float64),
+        ("path1", np.uint32),
+        ("path2", np.uint32),
+    ],
     align=True,
 )
 Records = NDArray[np.void]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hlctdp.decomposition.jit import kernel, inline_kernel
+from hlctdp.decomposition.jit import inline_kernel, kernel
 from hlctdp.decomposition.knapsack.columns import COLUMN, Knapsack, Records, load_on
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
@@ -14,7 +14,7 @@ MAX_PAIRINGS = 100
 
 
 class Choices(NamedTuple):
-    """Choices `start[c]` to `start[c + 1]` belong to commodity c. Hub H, one past the last, stands for none."""
+    """Choices `start[c]` to `start[c + 1]` belong to commodity c. One past the last hub means none."""
 
     start: Ints
     first: Ints
@@ -48,7 +48,9 @@ def whole(choices: Choices, capacity: Floats) -> Core:
     return Core(knapsack, sources, np.arange(len(choices.start) - 1), np.empty(0, np.int64), 0.0)
 
 
-def build_core(choices: Choices, loss: Floats, budget: float, twin: Ints, capacity: Floats, rows: Bools) -> Core:
+def build_core(
+    choices: Choices, loss: Floats, budget: float, twin: Ints, capacity: Floats, rows: Bools
+) -> Core:
     """The choices that lose at most `budget`, with only the capacities in `rows` enforced.
 
     Twins are merged, and of the columns of an item with equal loads only the most profitable is kept.
@@ -63,7 +65,9 @@ def build_core(choices: Choices, loss: Floats, budget: float, twin: Ints, capaci
     first, last = row_of[choices.first[kept]], row_of[choices.last[kept]]
     singles, paths = _columns(first, last, choices.load[kept], choices.profit[kept], none)
 
-    item_start, columns, sources, commodity, settled = _gather(start, singles, loss[kept], budget, twin, paths, none)
+    item_start, columns, sources, commodity, settled = _gather(
+        start, singles, loss[kept], budget, twin, paths, none
+    )
     used = sum(np.bincount(ends[settled], singles["load1"][settled], none + 1) for ends in (first, last))
     knapsack = Knapsack(item_start, columns, paths, capacity[rows] - np.asarray(used)[:none], capacity[rows])
     sources = np.where(sources >= 0, kept[sources], -1)
@@ -138,7 +142,7 @@ def _same_loads(columns: Records, one: int, other: int, paths: np.ndarray, none:
     a, b = columns[one], columns[other]
     for path in (a.path1, a.path2, b.path1, b.path2):
         for side in range(2):
-            row = np.int64(paths[path, side])
+            row = int(paths[path, side])
             if row != none and load_on(a, paths, row) != load_on(b, paths, row):
                 return False
     return True

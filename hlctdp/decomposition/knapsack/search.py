@@ -7,9 +7,6 @@ from hlctdp.decomposition.knapsack.columns import first_maxima
 from hlctdp.decomposition.knapsack.core import Core
 from hlctdp.decomposition.knapsack.stack import grown, new_scratch, new_stack
 from hlctdp.problem.arrays import Floats, Ints
-import os
-P=eval("dict(%s)"%os.environ.get("P",""))
-TUNE=np.array(P.get("tune",(0,0,0,0)),float)
 
 MAX_STACK_BYTES = 2**28
 
@@ -21,7 +18,11 @@ class CoreSearch:
         """`record` holds the tries and the progress of each commodity's splits so far."""
         knapsack = core.knapsack
         self._root_keys = first_maxima(knapsack.columns["profit"], knapsack.start)
-        self.core, self._stack, self._scratch = core, new_stack(knapsack, self._root_keys), new_scratch(knapsack)
+        self.core, self._stack, self._scratch = (
+            core,
+            new_stack(knapsack, self._root_keys),
+            new_scratch(knapsack),
+        )
         item = np.repeat(np.arange(len(core.commodity)), np.diff(knapsack.start))
         self._history = History(core.commodity[item], record[0], record[1])
         self._item, self._depth = item, 0
@@ -36,7 +37,7 @@ class CoreSearch:
     def advance(self, floor: float, reach: float, caution: float, best: float, allowance: int) -> Ints | None:
         """Search on, as `Aim` describes. Returns every commodity's choice if it finds a better solution."""
         base = self.core.settled_profit
-        aim = Aim(floor - base, reach - base, float(caution), best - base, TUNE)
+        aim = Aim(floor - base, reach - base, float(caution), best - base)
         outcome, self._depth, nodes, work, abandoned = explore(
             self.core.knapsack, self._stack, self._scratch, self._history, aim, self._depth, allowance
         )
@@ -51,7 +52,10 @@ class CoreSearch:
             self._stack = grown(self._stack, self._depth)
         else:
             frame = self._stack.frames[self._depth]
-            self.abandoned, frame["children"] = max(self.abandoned, frame["bound"] + self.core.settled_profit), 0
+            self.abandoned, frame["children"] = (
+                max(self.abandoned, frame["bound"] + self.core.settled_profit),
+                0,
+            )
 
     def _solution(self) -> Ints:
         """An item stands at its key in the deepest node that still lists it."""

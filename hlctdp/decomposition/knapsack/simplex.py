@@ -33,14 +33,21 @@ def optimise(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, cut
         if entering == NOTHING_ENTERS:
             return False
         _pivot(knapsack, stack, scratch, depth, place, entering)
-    _basic_values(knapsack, stack, scratch, depth)  # ties made it cycle; the bound holds, and branching goes on
+    _basic_values(
+        knapsack, stack, scratch, depth
+    )  # ties made it cycle; the bound holds, and branching goes on
     return True
 
 
 @inline_kernel
 def _basic_values(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int) -> None:
     """x = inverse @ residual. Each item's largest value then becomes its key, so that no key is negative."""
-    x, inverse, residual, basis_key = scratch.x, stack.inverse[depth], stack.residual[depth], stack.basis_key[depth]
+    x, inverse, residual, basis_key = (
+        scratch.x,
+        stack.inverse[depth],
+        stack.residual[depth],
+        stack.basis_key[depth],
+    )
     m, branched = len(x), False
     for place in range(m):
         value = 0.0
@@ -77,8 +84,14 @@ def _leaving_place(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: in
 
 @inline_kernel
 def _aim(knapsack: Knapsack, stack: Stack, scratch: Scratch, depth: int, place: int) -> float:
-    """Set the ray along which the bound falls, and each entry's slope on it. Returns the least slope that counts."""
-    ray, path_ray, paths, columns, entries = scratch.ray, scratch.path_ray, knapsack.paths, knapsack.columns, stack.entries
+    """Set the ray along which the bound falls, and the entries' slopes. Returns the least that counts."""
+    ray, path_ray, paths, columns, entries = (
+        scratch.ray,
+        scratch.path_ray,
+        knapsack.paths,
+        knapsack.columns,
+        stack.entries,
+    )
     m, frame = len(scratch.x), stack.frames[depth]
     sign, tiny = -1.0 if scratch.x[place] > 0 else 1.0, 0.0
     for k in range(m):

@@ -12,7 +12,9 @@ from hlctdp.decomposition.jit import inline_kernel
 from hlctdp.decomposition.knapsack.columns import Knapsack, Records, add_loads
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
-ENTRY = np.dtype([("column", np.uint32), ("key", np.uint32), ("cost", np.float64), ("basic", np.bool_)], align=True)
+ENTRY = np.dtype(
+    [("column", np.uint32), ("key", np.uint32), ("cost", np.float64), ("basic", np.bool_)], align=True
+)
 FRAME = np.dtype(
     [
         ("begin", np.int64),  # the node's entries
@@ -131,7 +133,7 @@ def find_entry(stack: Stack, depth: int, place: int) -> int:
 
 @inline_kernel
 def rekey(knapsack: Knapsack, stack: Stack, depth: int, entry: int) -> tuple[int, int]:
-    """Make an entry's column its item's key, and let the entry stand for the old key. Returns the item's span."""
+    """Make an entry's column the key, and let the entry stand for the old key. Returns the item's span."""
     frame, entries, columns = stack.frames[depth], stack.entries, knapsack.columns
     new, old, cost = entries[entry].column, entries[entry].key, entries[entry].cost
     begin, end = entry, entry + 1
