@@ -77,7 +77,7 @@ def benchmark(runs: int) -> list[float]:
         plan = make_plan("big")[0]
         plan.save()
         fill_store(plan)
-        *collecting, _ = measure("hlctdp.cli", "collect", "big", "--no-report")
+        *collecting, _ = measure("hlctdp", "collect", "big", "--no-report")
         assert read_table(plan.directory, "runs")["status"].to_pylist() == ["optimal"] * runs
     return [*planning, *collecting]
 

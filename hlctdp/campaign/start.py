@@ -14,7 +14,7 @@ from hlctdp.campaign.store import STORE
 from hlctdp.errors import InputError
 
 STARTS = STORE / "starts"
-COMMAND = (sys.executable, "-P", "-m", "hlctdp.cli")
+COMMAND = (sys.executable, "-P", "-m", "hlctdp")
 """The `hlctdp` command of the Python that runs Snakemake, whether or not it is on the PATH."""
 
 

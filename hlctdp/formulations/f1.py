@@ -54,7 +54,7 @@ def _routes(data: Arrays, rules: Rules) -> tuple[Index, Bools]:
     parts, usable = [], np.zeros_like(data.has_demand_level)
     for batch in batches(data):
         alive = survivors(batch, rules)
-        parts.append(members(batch, alive.any(axis=3)))
+        parts.append(members(batch, np.asarray(alive.any(axis=3))))
         usable[batch.c.ravel()] = alive.any(axis=(1, 2))
     K = len(data.hub_node)
     return joined("ckm", (len(data.origin), K, K), parts), usable

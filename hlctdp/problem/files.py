@@ -1,6 +1,5 @@
 """The JSON files of instances and solutions."""
 
-import hashlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -146,11 +145,6 @@ def solution_to_dict(solution: Solution) -> dict[str, Any]:
             for r in solution.routes
         ],
     }
-
-
-def instance_digest(instance: Instance) -> str:
-    """The SHA-256 of all that can change a result: not the name, labels, coordinates or recipe."""
-    return hashlib.sha256(strict_json.dumps(_mathematics(instance)).encode()).hexdigest()
 
 
 def _plain(value: float | None) -> float | None:

@@ -37,7 +37,7 @@ def test_the_wheel_makes_the_same_folder_as_the_checkout(tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
-    init = [sys.executable, "-m", "hlctdp.cli", "init", tmp_path / "from wheel"]
+    init = [sys.executable, "-m", "hlctdp", "init", tmp_path / "from wheel"]
     subprocess.run(init, cwd=tmp_path / "site", check=True)  # the working directory is imported from first
     scaffold(tmp_path / "from checkout")
     assert contents(tmp_path / "from wheel") == contents(tmp_path / "from checkout")

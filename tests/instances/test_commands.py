@@ -10,7 +10,8 @@ from openpyxl import load_workbook
 from hlctdp.cli import main
 from hlctdp.instances.cab100 import load_cab100
 from hlctdp.instances.recipe import Recipe, generate
-from hlctdp.problem.files import instance_digest, read_instance, write_solution
+from hlctdp.campaign.identity import instance_id
+from hlctdp.problem.files import read_instance, write_solution
 from hlctdp.problem.solution import OpenHub, Route, Solution
 from tests.instances.samples import BOTH, DISTANCE, FLOW, lines, long, save
 
@@ -44,7 +45,7 @@ def test_every_flag_reaches_the_recipe(run):
     assert code == 0
     written = read_instance("x.json")
     assert written.recipe == values | {"network": "cab100"}
-    assert instance_digest(written) == instance_digest(generate(load_cab100(), Recipe(**values)))
+    assert instance_id(written) == instance_id(generate(load_cab100(), Recipe(**values)))
 
 
 def test_generate_prints_its_warnings(run):

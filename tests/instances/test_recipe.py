@@ -9,7 +9,7 @@ from hlctdp.errors import InputError
 from hlctdp.instances.cab100 import load_cab100
 from hlctdp.instances.network import Network
 from hlctdp.instances.recipe import Recipe, RecipeWarning, generate
-from hlctdp.problem.files import instance_digest
+from hlctdp.campaign.identity import instance_id
 from tests.instances.samples import DISTANCE, FLOW, NAMES
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*nothing can pay")
@@ -37,7 +37,7 @@ def test_the_check_values_of_cab100():
 def test_the_bits_of_an_instance_never_change():
     """Finished runs are filed under this digest, so a change here would make every user solve again."""
     assert (
-        instance_digest(generate(CAB100, Recipe(alpha=0.2, n=12)))
+        instance_id(generate(CAB100, Recipe(alpha=0.2, n=12)))
         == "5ed1a2542adc7a154e4adc44e7505a21e10b3088ae6e525f36d22f0a2ea99586"
     )
 
@@ -75,7 +75,7 @@ def test_every_parameter_changes_the_instance_and_its_name():
     recipes = [{}] + [{key: changes.get(key, 0.9)} for key in Recipe.model_fields]
     instances = [generate(CAB100, Recipe(**{"n": 5} | recipe)) for recipe in recipes]
     assert len({instance.name for instance in instances}) == len(recipes)
-    assert len(set(map(instance_digest, instances))) == len(recipes)
+    assert len(set(map(instance_id, instances))) == len(recipes)
 
 
 @pytest.mark.parametrize("network", [CAB100, SMALL], ids=["cab100", "small"])
@@ -83,7 +83,7 @@ def test_the_stored_recipe_makes_the_same_instance(network):
     instance = generate(network, Recipe(n=4, alpha=0.8))
     stored = dict(instance.recipe)
     assert stored.pop("network") == network.name
-    assert instance_digest(generate(network, Recipe(**stored))) == instance_digest(instance)
+    assert instance_id(generate(network, Recipe(**stored))) == instance_id(instance)
 
 
 def test_derived_costs_follow_the_networks_units():

@@ -146,17 +146,3 @@ def test_mutated_files_are_read_or_refused_but_never_crash(tmp_path):
             files.read_instance(tmp_path / "i.json")
             read += 1
     assert 0 < read < 250
-
-
-def test_the_digest_follows_the_mathematics_alone():
-    def digest(old, new):
-        return files.instance_digest(files.instance_from_dict(json.loads(EXAMPLE.replace(old, new, 1))))
-
-    plain = digest("", "")
-    assert digest('"example1"', '"other", "labels": ["a", "b", "c", "d"]') == plain
-    assert digest("100", "1.0e2") == digest('"transit_time": 0', '"transit_time": -0.0') == plain
-    assert plain not in (
-        digest("100", "100.00001"),
-        digest("null", "7"),
-        digest('"gamma": 0.5', '"gamma": 1'),
-    )

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+CORES ?= $(shell getconf _NPROCESSORS_ONLN)
+
+.PHONY: quick setup lint test test-slurm reference
+
+quick: setup
+	$(BIN)/snakemake --cores $(CORES) --config campaign=quick --quiet rules host
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m hlctdp.decomposition.compile
+	touch $@
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check --line-length 110 Snakefile workflow
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+
+test-slurm: setup
+	tests/slurm/run.sh
+
+# Solves `laptop` unless that is done, audits it, and replaces the committed results.
+reference: setup
+	$(BIN)/snakemake --cores $(CORES) --config campaign=laptop --quiet rules host
+	$(BIN)/hlctdp report results/laptop --solutions
+	rm -rf results/reference
+	mkdir -p results/reference
+	cp -R results/laptop/*.parquet results/laptop/tables results/laptop/solutions results/reference
+	cp results/laptop/figures/network-cab100-a0.2-n30-L2-R3-s1.svg results/reference/map.svg

@@ -1,0 +1,92 @@
+"""The decomposition beside F2 with `paper` and F3, both on HiGHS: same instances, threads and limit.
+
+    python benchmarks/decomposition.py            six 30-node instances that cover every alpha, L and R
+    python benchmarks/decomposition.py --all      all 18
+
+Each run has a fresh process. Its time is building plus search, without compiling. A run that is not proven
+counts at the limit, so a ratio marked ">" is a lower bound.
+"""
+
+import argparse
+import itertools
+import multiprocessing
+import statistics
+from concurrent.futures import ThreadPoolExecutor
+
+import hlctdp
+
+ALL = list(itertools.product((0.2, 0.5, 0.8), (1, 2), (1, 2, 3)))
+SUBSET = [(0.2, 1, 1), (0.2, 2, 2), (0.5, 1, 2), (0.5, 2, 3), (0.8, 1, 3), (0.8, 2, 1)]
+METHODS = {
+    "decomposition": {},
+    "F2 paper": {"method": "F2", "preprocessing": "paper", "solver": "highs"},
+    "F3": {"method": "F3", "solver": "highs"},
+}
+
+
+def solve(case, method, options, pipe):
+    alpha, L, R = case
+    instance = hlctdp.generate(alpha=alpha, n=options.nodes, L=L, R=R, seed=options.seed)
+    result = hlctdp.solve(instance, time_limit=options.limit, threads=options.threads, **METHODS[method])
+    pipe.send((result.solution, result.build_seconds + result.seconds))
+
+
+def in_fresh_process(case, method, options):
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=solve, args=(case, method, options, theirs))
+    process.start()
+    theirs.close()
+    try:
+        solution, seconds = ours.recv()
+    finally:
+        process.kill()  # HiGHS can run on past its limit
+        process.join()
+    return solution, seconds if solution.status == "optimal" else options.limit
+
+
+def describe(solution, seconds):
+    if solution.status == "optimal":
+        return f"{seconds:.2f}"
+    if not solution.objective:
+        return "limit, no profit"
+    return "limit, no bound" if solution.gap_pct is None else f"limit, gap {solution.gap_pct:.3g}%"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--all", action="store_true")
+    parser.add_argument("--nodes", type=int, default=30)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--limit", type=float, default=180, help="seconds")
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1, help="runs at once")
+    options = parser.parse_args()
+
+    cases, rivals = ALL if options.all else SUBSET, list(METHODS)[1:]
+    ratios, censored = {name: [] for name in rivals}, set()
+    print("| α, L, R | decomposition, s | " + " | ".join(f"{name}, s | ratio" for name in rivals) + " |")
+    print("|---" * (2 + 2 * len(rivals)) + "|")
+    with ThreadPoolExecutor(options.jobs) as pool:
+        runs = {
+            key: pool.submit(in_fresh_process, *key, options) for key in itertools.product(cases, METHODS)
+        }
+        for case in cases:
+            ours, our_seconds = runs[case, "decomposition"].result()
+            cells = [", ".join(map(str, case)), describe(ours, our_seconds)]
+            for name in rivals:
+                theirs, seconds = runs[case, name].result()
+                for one, other in ((ours, theirs), (theirs, ours)):
+                    if one.bound is not None and one.bound < (other.objective or 0) * (1 - 1e-6):
+                        raise SystemExit(f"{case}: the bounds and profits of {name} and ours contradict")
+                ratios[name].append(seconds / our_seconds)
+                mark = ">" if theirs.status != "optimal" and ours.status == "optimal" else ""
+                censored |= {name} if mark else set()
+                cells += [describe(theirs, seconds), f"{mark}{ratios[name][-1]:.0f}"]
+            print("| " + " | ".join(cells) + " |", flush=True)
+    means = (f"| {'>' * (name in censored)}{statistics.geometric_mean(ratios[name]):.0f}" for name in rivals)
+    print("| Geometric mean | | " + " | ".join(means) + " |")
+
+
+if __name__ == "__main__":
+    main()

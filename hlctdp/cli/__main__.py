@@ -1,3 +1,0 @@
-from hlctdp.cli import main
-
-main()
