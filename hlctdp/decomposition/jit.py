@@ -25,8 +25,7 @@ def _fingerprint() -> str:
     package = Path(__file__).parent
     digest.update(os.fsencode(package))
     for source in sorted(package.rglob("*.py")):
-        if b"kernel" in (text := source.read_bytes()):
-            digest.update(text)
+        digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 
 

@@ -15,6 +15,8 @@ from hlctdp.problem.search import Controls, OnProgress, Progress, Result
 from hlctdp.problem.solution import Status
 
 REPORT_SECONDS = 0.25
+REPORT_SHARE = 0.1
+"""The most of the time that checking and reporting large solutions may take from the search."""
 QUIET_SECONDS = 2.0
 """How long a search that has not moved goes without a report."""
 
@@ -26,6 +28,8 @@ class Supervisor:
         self._instance, self._controls, self._on_progress = instance, controls, on_progress
         created = time.perf_counter()
         self._search = Search(Data.of(Arrays.of(instance)), controls.gap)
+        if controls.log_file is not None:
+            controls.log_file.parent.mkdir(parents=True, exist_ok=True)
         self._checked = self._search.incumbent.best
         self._solution = assemble(instance, [])
         self._last = Progress(seconds=0.0, nodes=0, objective=0.0, bound=self._search.agenda.bound())
@@ -63,10 +67,13 @@ class Supervisor:
 
     def _watch(self, workers: list[Future[None]]) -> Status:
         deadline = self._started + (self._controls.time_limit or math.inf)
-        while wait(workers, timeout=min(REPORT_SECONDS, max(deadline - time.perf_counter(), 0))).not_done:
+        pause = REPORT_SECONDS
+        while wait(workers, timeout=min(pause, max(deadline - time.perf_counter(), 0))).not_done:
             if time.perf_counter() >= deadline:
                 return "time_limit"
+            before = time.thread_time()
             self._report()
+            pause = max(REPORT_SECONDS, (time.thread_time() - before) / REPORT_SHARE)
         for worker in workers:
             worker.result()
         return "error"  # every task is done, so only a leaf that ran out of precision can have left a gap

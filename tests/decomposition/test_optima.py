@@ -134,10 +134,10 @@ def test_magnitudes_mixed_within_one_instance(seed):
 
 def one_hub(capacity, demands):
     names = [f"n{i}" for i in range(len(demands) + 1)]
-    free = np.zeros((len(names), len(names)))
+    free, sources = np.zeros((len(names), len(names))), zip(names[1:], demands, strict=True)
     return Instance(
         nodes=names, alpha=1, gamma=1, cost=free, time=free, hubs=[Hub("n0", [HubLevel(capacity, 0, 0)])],
-        commodities=[Commodity(i, "n0", [DemandLevel(w, 1)]) for i, w in zip(names[1:], demands, strict=True)],
+        commodities=[Commodity(i, "n0", [DemandLevel(w, 1)]) for i, w in sources],
     )  # fmt: skip
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
+from hlctdp.campaign.identity import instance_id
 from hlctdp.cli import main
 from hlctdp.instances.cab100 import load_cab100
 from hlctdp.instances.recipe import Recipe, generate
-from hlctdp.campaign.identity import instance_id
 from hlctdp.problem.files import read_instance, write_solution
 from hlctdp.problem.solution import OpenHub, Route, Solution
 from tests.instances.samples import BOTH, DISTANCE, FLOW, lines, long, save
