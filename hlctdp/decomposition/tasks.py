@@ -128,8 +128,8 @@ class _Enter:
     def run(self) -> Iterator[Task]:
         if not self.search.prunes(self.bound):
             closing = Closing(Leaf(self.search.data, self.sites, self.search.incumbent))
-            yield _Side(self.search, closing.leaf, closing.prove())
-            yield _Side(self.search, closing.leaf, closing.hunt())
+            yield _Side(self.search, closing.leaf, closing.prove(), proves=True)
+            yield _Side(self.search, closing.leaf, closing.hunt(), proves=False)
 
 
 @dataclass(eq=False)
@@ -139,6 +139,7 @@ class _Side:
     search: Search
     leaf: Leaf
     slices: Iterator[Spent]
+    proves: bool
     turn: float = 0
 
     @property
@@ -146,9 +147,9 @@ class _Side:
         return self.leaf.bound if self.leaf.is_open else min(self.leaf.bound, self.search.incumbent.cutoff)
 
     def run(self) -> Iterator[Task]:
-        if (spent := next(self.slices, None)) is None:
-            self.search.agenda.close(self.bound)
-        else:
+        if (spent := next(self.slices, None)) is not None:
             self.search.nodes += spent[0]
             self.turn += spent[1]
             yield self
+        elif self.proves:
+            self.search.agenda.close(self.bound)
