@@ -12,6 +12,7 @@ setup: .venv/installed
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q hlctdp
 	$(BIN)/python -m hlctdp.decomposition.compile
 	touch $@
 

@@ -1,5 +1,7 @@
 """The `hlctdp` command. Each module of this package holds one subcommand, as its function `command`."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -49,6 +51,9 @@ app.add_typer(import_module("hlctdp.cli.workflow").app, name="workflow", hidden=
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a subcommand, and turn the errors that a user can act on into one line and an exit code."""
+    # Imports make many lasting objects. Scanning them often, and at exit, would dominate short runs.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

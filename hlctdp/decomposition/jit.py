@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import llvmlite.binding
 import numba
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,11 +48,27 @@ _APPROXIMATE = {"reassoc", "contract", "nsz", "arcp"}
 _INLINE = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 
 
+def _load_quickly(cache: Any) -> None:
+    """Before it reads its cache, numba imports all that it can compile, which takes longer than a small solve.
+
+    Compiled kernels need only its runtime. If numba's internals are not as expected, its own way stays.
+    """
+    if hasattr(cache, "_load_overload"):
+
+        def load_overload(signature: Any, context: Any) -> Any:
+            rtsys.initialize(context)
+            return cache._load_overload(signature, context)
+
+        cache.load_overload = load_overload
+
+
 def _compiled(function: Function, *, cache: bool, **options: Any) -> Function:
     others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)  # type: ignore[attr-defined]
     try:
         cache = cache and CACHE_FOLDER is not None
-        return numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
+        dispatcher = numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
+        _load_quickly(getattr(dispatcher, "_cache", None))
+        return dispatcher
     finally:
         numba.config.CACHE_DIR = others  # type: ignore[attr-defined]
 

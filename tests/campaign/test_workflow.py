@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import hlctdp
 from hlctdp.campaign.preflight import check_runs
 from hlctdp.campaign.schema import read_table
 from hlctdp.errors import InputError, LicenceError
@@ -57,6 +58,18 @@ def test_cosmetic_edits_and_force_plan_no_solve(finished):
     for path in Path().rglob("*"):
         os.utime(path)
     assert planned_solves("--forceall", "-R", "solve", *CAMPAIGN) == 0
+
+
+def test_an_edit_of_the_package_plans_no_solve(finished, tmp_path):
+    package = shutil.copytree(Path(hlctdp.__file__).parent, tmp_path / "edited" / "hlctdp")
+    for source in package.rglob("*.py"):
+        source.write_text(source.read_text("utf-8") + "# a comment\n", "utf-8")
+    with (package / "__init__.py").open("a") as stream:
+        stream.write("print('the edited package')\n")
+    output = run("snakemake", "-n", *CAMPAIGN, env=os.environ | {"PYTHONPATH": str(package.parent)})
+    assert "the edited package" in output
+    assert "2 finished, 0 to do" in output
+    assert "rule solve" not in output
 
 
 def test_a_new_template_plans_only_the_report(finished):
