@@ -49,7 +49,7 @@ _INLINE = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 
 
 def _load_quickly(cache: Any) -> None:
-    """Before it reads its cache, numba imports all that it can compile, which takes longer than a small solve.
+    """Before it reads its cache, numba imports all that it can compile, which outlasts a small solve.
 
     Compiled kernels need only its runtime. If numba's internals are not as expected, its own way stays.
     """
