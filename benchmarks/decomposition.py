@@ -9,9 +9,10 @@ counts at the limit, so a ratio marked ">" is a lower bound.
 
 import argparse
 import itertools
-import multiprocessing
 import statistics
 from concurrent.futures import ThreadPoolExecutor
+
+from isolation import in_fresh_process
 
 import hlctdp
 
@@ -28,21 +29,8 @@ def solve(case, method, options, pipe):
     alpha, L, R = case
     instance = hlctdp.generate(alpha=alpha, n=options.nodes, L=L, R=R, seed=options.seed)
     result = hlctdp.solve(instance, time_limit=options.limit, threads=options.threads, **METHODS[method])
-    pipe.send((result.solution, result.build_seconds + result.seconds))
-
-
-def in_fresh_process(case, method, options):
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=solve, args=(case, method, options, theirs))
-    process.start()
-    theirs.close()
-    try:
-        solution, seconds = ours.recv()
-    finally:
-        process.kill()  # HiGHS can run on past its limit
-        process.join()
-    return solution, seconds if solution.status == "optimal" else options.limit
+    proven = result.solution.status == "optimal"
+    pipe.send((result.solution, result.build_seconds + result.seconds if proven else options.limit))
 
 
 def describe(solution, seconds):
@@ -69,7 +57,8 @@ def main():
     print("|---" * (2 + 2 * len(rivals)) + "|")
     with ThreadPoolExecutor(options.jobs) as pool:
         runs = {
-            key: pool.submit(in_fresh_process, *key, options) for key in itertools.product(cases, METHODS)
+            key: pool.submit(in_fresh_process, solve, *key, options)
+            for key in itertools.product(cases, METHODS)
         }
         for case in cases:
             ours, our_seconds = runs[case, "decomposition"].result()

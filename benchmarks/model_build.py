@@ -8,9 +8,10 @@ whole process. Ratios are to the first row.
 """
 
 import argparse
-import multiprocessing
 import resource
 import time
+
+from isolation import in_fresh_process
 
 import hlctdp
 from hlctdp.formulations import FORMULATIONS, PRESETS, memory, survey
@@ -42,19 +43,6 @@ def measure(model, options, pipe):
     pipe.send((plan.size, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024, estimate))
 
 
-def in_fresh_process(model, options):
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=measure, args=(model, options, theirs))
-    process.start()
-    theirs.close()
-    try:
-        return ours.recv()
-    finally:
-        process.kill()  # HiGHS can run on past its limit
-        process.join()
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("models", nargs="*", default=MODELS, help="such as F2:paper or F3")
@@ -72,7 +60,7 @@ def main():
     )
     first = None
     for model in options.models:
-        if isinstance(result := in_fresh_process(model, options), str):
+        if isinstance(result := in_fresh_process(measure, model, options), str):
             print(f"{model:<10}refused: {result}")
             continue
         size, seconds, peak, estimate = result

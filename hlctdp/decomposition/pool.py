@@ -82,12 +82,11 @@ def _rounded_up(values: Floats) -> NDArray[np.float32]:
     return np.nextafter(values.astype(np.float32), np.float32(np.inf))
 
 
-def restrict(pool: Pool, position: Ints, barred: Ints, room: Packed | None = None) -> Pool:
+def restrict(pool: Pool, position: Ints, barred: Ints, room: Packed) -> Pool:
     """The options whose sites have a `position`, renumbered by it, and whose kind has no `barred` flag."""
     start = np.zeros_like(pool.start)
-    options = np.empty_like(pool.options) if room is None else room
-    _copy_allowed(pool.start, pool.options, position, barred, start, options)
-    return Pool(start, options[: start[-1]])
+    _copy_allowed(pool.start, pool.options, position, barred, start, room)
+    return Pool(start, room[: start[-1]])
 
 
 @kernel

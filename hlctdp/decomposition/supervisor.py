@@ -34,9 +34,7 @@ class Supervisor:
         self._solution = assemble(instance, [])
         self._last = Progress(seconds=0.0, nodes=0, objective=0.0, bound=self._search.agenda.bound())
         self._started = time.perf_counter()
-        self._build_seconds = (
-            self._started - created
-        )  # without compiling, which says nothing about the instance
+        self._build_seconds = self._started - created  # compiling says nothing about the instance
 
     def run(self) -> Result:
         agenda, stopped_by = self._search.agenda, self._search_until_stopped()
