@@ -16,7 +16,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from solving import published_single
+from suites import published_single
 
 import hlctdp
 
@@ -44,7 +44,7 @@ def main():
     options = parser.parse_args()
     warnings.simplefilter("ignore")  # that these hubs cost nothing to open
     for n, hubs in itertools.product(options.nodes, options.hubs):
-        result = hlctdp.solve(published_single(hlctdp, options.networks, f"ap{n}", 0.75, hubs), gap=1e-8)
+        result = hlctdp.solve(published_single(options.networks, f"ap{n}", 0.75, hubs), gap=1e-8)
         ours, cost = result.build_seconds + result.seconds, -result.solution.objective
         theirs, best, bound = peer(options.program, options.networks / f"ap/{n}ll.txt", hubs, options.limit)
         print(

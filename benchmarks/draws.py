@@ -67,7 +67,9 @@ def draw(seed, folder):
             keys |= {"L": one_of(1, 2), "R": one_of(1, 2, 3)}
             keys |= sometimes(0.1, together=True) | sometimes(0.15, cost_factors=(1, 1.5, 0.8))
             if kind != "optional demand":
-                patience = one_of(0.8, 1.2) * (2 if "together" in keys else 1) / (1.5 if keys["R"] == 3 else 1)
+                patience = (
+                    one_of(0.8, 1.2) * (2 if "together" in keys else 1) / (1.5 if keys["R"] == 3 else 1)
+                )
                 keys |= {"beta_H": round(patience, 2), "beta_W": round(share / keys["L"], 2)}
                 keys["beta_W"] *= keys["R"] if "together" in keys else 1
             instance = hlctdp.generate(source, seed=seed, serve_all=kind == "all demand required", **keys)
@@ -88,7 +90,9 @@ def draw(seed, folder):
 
 def _some_required(instance, rng):
     table = instance.stated_commodities
-    return replace(instance, commodities=replace(table, required=rng.random(len(table)) < rng.uniform(0.1, 0.9)))
+    return replace(
+        instance, commodities=replace(table, required=rng.random(len(table)) < rng.uniform(0.1, 0.9))
+    )
 
 
 def _unlimited(instance, rng):

@@ -9,7 +9,7 @@ import argparse
 import statistics
 from concurrent.futures import ProcessPoolExecutor
 
-from solving import GRID
+from suites import GRID
 
 import hlctdp
 
