@@ -37,6 +37,7 @@ class Data:
     hub_required: Bools  # (K,)
     places: int  # the nodes that are each allocated to one hub: all of them, or none
     switch_cost: Floats  # a row for each of the places, and if links cost anything, for each hub
+    pair_cost: Floats  # (K, K) or (0, 0): what two open hubs pay for links that need no switch
     last_load: float  # 1 if a route's demand also counts at its last hub, or else 0
     min_hubs: int
     max_hubs: int
@@ -66,9 +67,7 @@ class Data:
         rows = rows._replace(scale=scales(rows, arrays, costs, tuning.least_scale))
 
         money, load = _power_of_two(rows.scale.sum()), _power_of_two(rows.demand.max(axis=1).sum())
-        places, links = len(arrays.cost) * arrays.single, np.zeros((0, len(hub)))
-        if arrays.link_cost is not None:
-            links = arrays.link_cost[np.ix_(hub, hub)] * (1 - np.eye(len(hub))) / money
+        places, (links, pairs) = len(arrays.cost) * arrays.single, _link_costs(arrays)
         data = cls(
             tuning=tuning,
             money=money,
@@ -81,7 +80,8 @@ class Data:
             hub_node=hub,
             hub_required=arrays.hub_required,
             places=places,
-            switch_cost=np.vstack([np.zeros((places, len(hub))), links]),
+            switch_cost=np.vstack([np.zeros((places, len(hub))), links / money]),
+            pair_cost=pairs / money,
             last_load=float(not arrays.collected),
             min_hubs=arrays.min_hubs,
             max_hubs=arrays.max_hubs,
@@ -93,7 +93,7 @@ class Data:
             commodities=rows.times(np.full(len(kept), 1 / load), np.full(len(kept), 1 / money)),
             source=source[kept],
         )
-        if not data.setup_cost.sum() + data.switch_cost.sum() - data.floor < LARGEST:
+        if not data.setup_cost.sum() + data.switch_cost.sum() + data.pair_cost.sum() - data.floor < LARGEST:
             raise OverflowError("the costs are too large beside the other figures")
         return data
 
@@ -130,6 +130,14 @@ class Data:
         """(K, K), or without rows if links cost nothing."""
         return self.switch_cost[self.places :]
 
+    def cost_of_pairs(self, hubs: Ints) -> float:
+        return float(self.pair_cost[np.ix_(hubs, hubs)].sum() / 2) if len(self.pair_cost) else 0.0
+
+    @cached_property
+    def usual_pair_cost(self) -> float:
+        pairs = self.pair_cost[np.triu_indices(len(self.pair_cost), 1)]
+        return float(np.median(pairs)) if len(pairs) else 0.0
+
     @cached_property
     def place_scale(self) -> Floats:
         """The scale of the commodities that start or end at each place."""
@@ -143,6 +151,11 @@ class Data:
         rows = self.commodities
         least = np.where(rows.deadline >= 0, rows.demand, np.inf).min(axis=1)
         return float(least[rows.required].sum() * (1 - 1e-11))
+
+    @cached_property
+    def most_load(self) -> float:
+        """No solution loads a hub with more."""
+        return float(self.commodities.demand.max(axis=1).sum())
 
     @cached_property
     def twin(self) -> Ints:
@@ -164,6 +177,21 @@ class Data:
         rows = self.commodities
         dearest = sum(leg.max(initial=0) for leg in (self.first_cost, self.transfer_cost, self.last_cost))
         return float(-1.001 * rows.rate[rows.required].max(axis=1).sum() * dearest - 1)
+
+
+def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:
+    """Those of the links that are a choice, and of the others by pair of hubs. Either has no rows if all are 0.
+
+    A required commodity between two open hubs must take their link, by the first/last hub rule.
+    """
+    hubs, count = np.ix_(arrays.hub_node, arrays.hub_node), len(arrays.hub_node)
+    if arrays.link_cost is None:
+        return np.zeros((0, count)), np.zeros((0, 0))
+    is_forced = np.zeros(arrays.cost.shape, np.bool_)
+    is_forced[arrays.origin[arrays.required], arrays.destination[arrays.required]] = True
+    cost = arrays.link_cost[hubs] * (1 - np.eye(count))
+    chosen, forced = cost * ~is_forced[hubs], cost * is_forced[hubs]
+    return chosen if chosen.any() else chosen[:0], forced + forced.T if forced.any() else np.zeros((0, 0))
 
 
 def min_plus(left: Floats, right: Floats) -> Floats:

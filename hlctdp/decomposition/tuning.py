@@ -20,6 +20,8 @@ class Gradient(Record):
     fee_step: float = 0.8
     link_step: float = 11.0
     """Likewise for z, rho and w. That of rho is a share of that of lambda, since z answers to both."""
+    pair_weight: float = 5.0
+    """The weight of a row for two hubs, as a multiple of what is at stake for a usual pair."""
     least_link_reach: Fraction = 0.03
     """A link's step is divided by the weight of the commodities that may use it, or else by this."""
     least_toll: Fraction = 0.05
@@ -31,7 +33,13 @@ class Gradient(Record):
     margin: Fraction = 0.05
     """An option joins the working set if it loses at most this share of its commodity's weight."""
     margin_per_gap: float = 4.0
-    least_margin: Fraction = 0.01
+    balance: float = 4.8
+    still: float = 0.05
+    speed: float = 0.3
+    least_weight: float = 0.2
+    paid_weight: float = 0.2
+    most_weight: float = 20.0
+    least_margin: Fraction = 0.05
     """Near the cutoff the multipliers move little, and a wider margin's options only slow the steps."""
     cold_start: float = 12.0
     """From lambda = 0 the tolls have far to go. Their margin and steps grow by the square root of this."""
@@ -53,6 +61,8 @@ class Branching(Record):
     most_passes: int = 16
     patience: float = 4.0
     """A node gets another pass, up to the most, if this many at the latest rate would prune it."""
+    widest_gap: float = 0.01
+    """A wider gap counts as this one. It mostly means that no good solution is known yet."""
     spare_hubs: int = 8
     """The greedy network's hubs are active at first, and this many others."""
     excess_share: Fraction = 0.25

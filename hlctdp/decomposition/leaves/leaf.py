@@ -108,6 +108,7 @@ class Leaf:
         spare = np.flatnonzero(~stays)[np.argsort(setup_cost[~stays], kind="stable")]
         stays[spare[: max(data.min_hubs - stays.sum(), 0)]] = True
         profit, path = earned - float(setup_cost[stays].sum()), (hub[first[served]], hub[end])
+        profit -= data.cost_of_pairs(hub[stays])
         if len(links := data.link_cost):  # only those that a route uses are paid
             profit -= float(links.ravel()[np.unique(path[0] * len(links) + path[1])].sum())
         if profit > self.incumbent.profit + self.rounding:

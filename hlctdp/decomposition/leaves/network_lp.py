@@ -27,6 +27,7 @@ class NetworkLP:
         self.data, self.sites, self._share = data, network.sites, share
         self.capacity, switched = data.capacity[self.sites], data.switch_cost[network.switches == ON]
         self.setup_cost = float(data.setup_cost[self.sites].sum() + switched.sum())
+        self.setup_cost += data.cost_of_pairs(data.site_hub[self.sites])
         self._legs = Legs.of(data, self.sites, network.forced, network.switches)
 
     def at(self, prices: Floats, relative: float = MARGINS[0], absolute: float = 0) -> PricedChoices:

@@ -30,10 +30,6 @@ from hlctdp.decomposition.relaxation.multipliers import (
 )
 from hlctdp.problem.arrays import Floats, Ints
 
-WEIGHT_GROWTH = 10.0
-"""A required commodity may have to pay for a whole hub, far beyond its scale, so its weight follows what it
-pays. The weight is this many times what its lambda exceeds its scale by."""
-MAX_WEIGHT = 1e20
 MOST_LINKS = 50_000
 """A commodity keeps no more tolls for links than this, so that an option can number them."""
 CLOSE = 0.25
@@ -58,6 +54,7 @@ class Settings(NamedTuple):
     """Shares of a commodity's weight."""
 
     margin: float  # an option joins the working set if it loses at most this
+    least_weight: float
     least_toll: float  # what a required commodity pays at least for its places' `home` sites
     home: Ints  # (n,) under single allocation, the site to which each place leans
 
@@ -115,9 +112,9 @@ def _price(
     So the bound holds whatever the steps did.
     """
     for c in range(len(rows.origin)):
-        dearest = _take_tolls(rows, c, block, sites, settings, work, out)
+        _take_tolls(rows, c, block, sites, settings, work, out)
         if legs.has_links:
-            dearest = max(dearest, _take_links(c, block, sites, work, scratch, out, new) * rows.required[c])
+            _take_links(c, block, sites, work, scratch, out, new)
         weight, ceiling = float(np.float64(block.weight[c])), -np.inf
         for r in range(rows.demand.shape[1]):
             ceiling = max(ceiling, rows.ceiling[c, r])
@@ -131,9 +128,7 @@ def _price(
         count = _rank(rows, c, legs, work.found, found, scratch, best, margin)
         _select(rows, c, sites, legs, work.found, count, scratch, new)
 
-        paid = ceiling - best
-        for_hubs = min(paid, dearest) - rows.scale[c]
-        weight = min(max(rows.scale[c], paid, WEIGHT_GROWTH * for_hubs), MAX_WEIGHT)
+        weight = min(max(weight, settings.least_weight * (ceiling - best)), 1e20)
         block.weight[c] = weight
         if legs.is_single:
             out.place_weight[rows.origin[c]] += weight
@@ -149,13 +144,12 @@ def _price(
 @inline_kernel
 def _take_tolls(
     rows: Commodities, c: int, block: Block, sites: Sites, settings: Settings, work: Scan, out: Priced
-) -> float:
-    """Hand lambda and nu to the scan, and add them to the sums. Returns a required commodity's largest toll.
+) -> None:
+    """Hand lambda and nu to the scan, and add them to the sums.
 
     A multiplier that has overflowed starts again from 0. A required commodity pays exactly one toll for each
     of its places, so raising all of those alike changes no bound. It leaves room for cheaper ones in lifting.
     """
-    dearest = 0.0
     for side in range(2):
         node = rows.destination[c] if side else rows.origin[c]
         hub = sites.undecided[node]
@@ -176,17 +170,14 @@ def _take_tolls(
             toll[s] = (toll[s] if toll[s] < DIVERGED else np.float32(0)) + rise
             taken[s] = toll[s]
             total[s] += taken[s]
-        for s in range(len(taken) * rows.required[c]):
-            dearest = max(dearest, taken[s])
-    return dearest
 
 
 @inline_kernel
 def _take_links(
     c: int, block: Block, sites: Sites, work: Scan, scratch: _Scratch, out: Priced, new: Block
-) -> float:
+) -> None:
     """Likewise for the positive tolls of undecided links, which it also keeps."""
-    size, dearest = new.link_start[c], 0.0
+    size = new.link_start[c]
     for t in range(block.link_start[c], min(block.link_start[c + 1], block.link_start[c] + MOST_LINKS)):
         link = block.links[t]
         k, m = sites.position[link.first], sites.position[link.last]
@@ -195,9 +186,7 @@ def _take_links(
             scratch.link_number[k, m] = size - new.link_start[c]
             out.link[k, m] += link.toll
             _set_link_toll(sites, work, k, m, link.toll)
-            dearest = max(dearest, link.toll)
     new.link_start[c + 1] = size
-    return dearest
 
 
 @inline_kernel

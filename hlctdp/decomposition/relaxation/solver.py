@@ -12,9 +12,11 @@ from hlctdp.decomposition.relaxation.bounds import Bounds, choose_hubs
 from hlctdp.decomposition.relaxation.gradient import Ahead, Centre, Scratch, Steps, move_commodities
 from hlctdp.decomposition.relaxation.lifting import Lifted, better_prices, lift, transfers
 from hlctdp.decomposition.relaxation.multipliers import DIVERGED, Block, Sites, Sums
+from hlctdp.decomposition.relaxation.pairing import Pairing, SavedPairs
 from hlctdp.decomposition.relaxation.pricing import Settings, price
 from hlctdp.decomposition.relaxation.stepping import move_all, move_centre
 from hlctdp.decomposition.relaxation.switching import Saved, Switching, SwitchSteps
+from hlctdp.decomposition.relaxation.weights import Before, reweigh
 from hlctdp.decomposition.switches import UNDECIDED
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Bools, Floats, Ints
@@ -35,6 +37,7 @@ class Point:
     sites: Ints  # those that the blocks cover
     blocks: list[Block]  # or none, if lambda, nu and x are all 0
     switches: Saved
+    pairs: SavedPairs
     coldness: float
     damping: float
 
@@ -42,7 +45,9 @@ class Point:
     def origin(cls, data: Data) -> "Point":
         y, mu = np.zeros((2, len(data.site_hub)))
         sites, coldness = np.empty(0, np.int64), data.tuning.gradient.cold_start
-        return cls(y, mu, -data.setup_cost, sites, [], Saved.origin(data), coldness, 1.0)
+        return cls(
+            y, mu, -data.setup_cost, sites, [], Saved.origin(data), SavedPairs.origin(data), coldness, 1.0
+        )
 
     def without_tolls(self) -> "Point":
         """A start for other commodities."""
@@ -50,7 +55,7 @@ class Point:
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for arrays in (*self.blocks, self.switches) for array in arrays)
+        return sum(array.nbytes for arrays in (*self.blocks, self.switches, self.pairs) for array in arrays)
 
 
 class Relaxation:
@@ -61,7 +66,7 @@ class Relaxation:
     ) -> None:
         self._data, self._region, self._share = data, region, share
         self._tuning, self._sides = data.tuning.gradient, 2 if data.places else 1
-        fixed_costs = data.setup_cost[region.sites].sum() + data.switch_cost.sum()
+        fixed_costs = data.setup_cost[region.sites].sum() + data.switch_cost.sum() + data.pair_cost.sum()
         self.floor = data.floor - 1.001 * float(fixed_costs)  # below every solution
         is_active = active[data.site_hub[region.sites]]
         self.sites, self.inactive = region.sites[is_active], region.sites[~is_active]
@@ -70,6 +75,7 @@ class Relaxation:
         self._legs = Legs.of(data, self.sites, region.forced, region.switches)
         self._centre = Centre.of(start.y[self.sites], start.mu[self.sites], lp)
         self.switching = Switching(data, region, self.sites, lp, start.switches)
+        self._pairing = Pairing(data, region, lp, start.pairs)
         self.mean_y = self._centre.y.copy()
         self._sums = Sums.zero(len(data.blocks), max(data.places, 1), lp)
         if start.blocks:
@@ -90,20 +96,25 @@ class Relaxation:
         ahead = Ahead(switches.z_ahead if data.places else centre.site_ahead[None], switches.w_ahead)
         scratch = [Scratch.of(rows, block) for rows, block in zip(data.blocks, blocks, strict=True)]
 
+        earlier = [Before.of(block) for block in blocks]
+
         def move(b: int) -> None:
             move_commodities(
                 data.blocks[b], blocks[b], lp, centre, ahead, steps, data.last_load, scratch[b], sums, b
             )
 
         centre.y_total[:] = switches.z_total[:] = switches.w_total[:] = 0
-        centre.income[:] = (switches.fee * switches.allowed).sum(axis=0)
-        shared, count = (lp, centre, sums, steps, switches, switch_steps), tuning.steps_per_pass
+        centre.income[:] = (switches.fee * switches.allowed).sum(axis=0) - self._for_pairs
+        pairs = self._pairing.variables
+        shared, count = (lp, centre, sums, steps, switches, switch_steps, pairs), tuning.steps_per_pass
         if len(blocks) == 1:
             move_all(*shared, count, data.blocks[0], blocks[0], ahead, data.last_load, scratch[0])
         else:
             for step in range(count):
                 move_centre(*shared, step, count)
                 self._share(move, range(len(blocks)))
+        rule = tuning.balance, tuning.still, tuning.speed, tuning.least_weight, tuning.most_weight
+        self._share(lambda b: reweigh(blocks[b], earlier[b], data.blocks[b].scale, *rule), range(len(blocks)))
         overload = sums.load.sum(axis=0) - lp.capacity * centre.site_ahead
         np.maximum(centre.mu + steps.capacity * overload, 0, out=centre.mu)
         self.mean_y = centre.y_total / tuning.steps_per_pass
@@ -140,6 +151,7 @@ class Relaxation:
         fees, is_inactive = self.switching.fees(toll, sites), order >= len(self.sites)
         self.gain[sites] = fees.sum(axis=0) + mu[sites] * data.capacity[sites] - data.setup_cost[sites]
         self.gain[self.sites] -= self._fines
+        self.gain[inactive] -= self._pairing.lifted(inactive)
         fees = fees[:, is_inactive].clip(min=0)
         mu[inactive] = better_prices(
             data, inactive, mu[inactive], fees.sum(0), (load[:, at] * (fees > 0)).sum(0)
@@ -166,7 +178,10 @@ class Relaxation:
                 blocks[b] = block._replace(toll=np.hstack([wider, block.toll[:, -1:]]))
         self._y[self.sites], self._mu[self.sites] = self._centre.y, self._centre.mu
         switches = self.switching.saved(entering, toll)
-        return Point(self._y, self._mu, self.gain, sites, blocks, switches, self._coldness, self._damping)
+        pairs = self._pairing.saved()
+        return Point(
+            self._y, self._mu, self.gain, sites, blocks, switches, pairs, self._coldness, self._damping
+        )
 
     def _columns(self, sites: Ints) -> Ints:
         """A number for each column of tolls, which is the same in every region."""
@@ -176,10 +191,12 @@ class Relaxation:
         """Each primal step is divided by the weight of the commodities whose tolls move its variable."""
         lp, tuning, balance = self._lp, self._tuning, self._coldness**0.5
         option_step = tuning.option_step / balance
-        reach = np.maximum(np.maximum.reduceat(self._reach, lp.hub_start[:-1]), tuning.least_reach)
+        reach = np.maximum.reduceat(self._reach, lp.hub_start[:-1]) + self._pairing.reach
+        reach = np.maximum(reach, tuning.least_reach)
         site_step = tuning.site_step / balance / reach
         stiffness = option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
         capacity_step = tuning.capacity_step / np.maximum(stiffness, 1e-30)
+        capacity_step[lp.capacity >= self._data.most_load] = 0
         primal, toll_step = self._damping / balance, tuning.toll_step * balance
         weight = self._place_weight
         return Steps(
@@ -198,7 +215,7 @@ class Relaxation:
         prices = Prices.of(self._legs, mu)
         least_toll = tuning.least_toll if len(self.inactive) else 0.0
         margin = min(max(tuning.margin_per_gap * gap, tuning.least_margin), tuning.margin)
-        settings = Settings(margin * self._coldness**0.5, least_toll, self.switching.home)
+        settings = Settings(margin * self._coldness**0.5, tuning.paid_weight, least_toll, self.switching.home)
         results = self._share(
             lambda b: price(data.blocks[b], self._blocks[b], lp, self._legs, prices, settings),
             range(len(data.blocks)),
@@ -213,12 +230,13 @@ class Relaxation:
             for name in ("toll", "link", "rule", "stiffness", "reach", "link_reach", "place_weight")
         )
         switched, size = self.switching.settle(self._toll, link)
-        self._fines = np.repeat(rule[:-1], np.diff(lp.hub_start))
+        self._for_pairs, paired, pair_size = self._pairing.settle()
+        self._fines = np.repeat(rule[:-1], np.diff(lp.hub_start)) + self._for_pairs
         fees = self.switching.fees(self._toll, self.sites).sum(axis=0)
         gain = self.gain[self.sites] = fees + mu * lp.capacity - lp.setup_cost - self._fines
         best = np.concatenate(self._best)
         size += 1 + np.abs(best).sum() + rule.sum() + self._toll.sum() + mu @ lp.capacity + abs(data.ceiling)
-        self._served = float(best.sum() + rule.sum() + switched + ROUNDING * size)
+        self._served = float(best.sum() + rule.sum() + switched + paired + ROUNDING * (size + pair_size))
         self.active_bounds = choose_hubs(self._served, gain, lp.hub, self._region).proven(self.floor)
         if any(part.stranded[0] for part in priced) and not len(self.inactive):
             self.active_bounds = Bounds.uniform(-np.inf)

@@ -11,26 +11,28 @@ from hlctdp.decomposition.relaxation.gradient import (
     move_sites,
 )
 from hlctdp.decomposition.relaxation.multipliers import Block, Sites, Sums
+from hlctdp.decomposition.relaxation.pairing import Pairs, move_pairs
 from hlctdp.decomposition.relaxation.switching import SwitchSteps, Variables, move_switches
 
 
 @approximate_kernel
 def move_centre(
     sites: Sites, centre: Centre, sums: Sums, steps: Steps, switches: Variables, switch_steps: SwitchSteps,
-    step: int, count: int,
+    pairs: Pairs, step: int, count: int,
 ) -> None:  # fmt: skip
     """Move mu, y and the switches, in one of the `count` steps of a pass."""
     move_sites(sites, centre, sums, steps, step > 0)
     move_switches(switches, centre, sums, switch_steps, 1 / count)
+    move_pairs(pairs, sites, centre, steps.option / 2, steps.toll)
 
 
 @approximate_kernel
 def move_all(
     sites: Sites, centre: Centre, sums: Sums, steps: Steps, switches: Variables, switch_steps: SwitchSteps,
-    count: int, rows: Commodities, block: Block, ahead: Ahead, last_load: float, scratch: Scratch,
+    pairs: Pairs, count: int, rows: Commodities, block: Block, ahead: Ahead, last_load: float, scratch: Scratch,
 ) -> None:  # fmt: skip
     """A whole pass with only one block. A call from Python for each step would take as long as the step."""
     only = len(sums.toll) - 1  # a literal 0 would compile the kernel a second time
     for step in range(count):
-        move_centre(sites, centre, sums, steps, switches, switch_steps, step, count)
+        move_centre(sites, centre, sums, steps, switches, switch_steps, pairs, step, count)
         move_commodities(rows, block, sites, centre, ahead, steps, last_load, scratch, sums, only)

@@ -1,5 +1,6 @@
 """Splitting a region in two, and rounding its LP solution to a network."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,6 +28,10 @@ class Rounding(NamedTuple):
 
 def split(data: Data, region: Region, y: Floats, switched: Floats, active: Bools) -> list[Region]:
     """Branch on the hub or the switch whose fraction moves the most money. The likelier side comes first."""
+    if data.usual_pair_cost and y.sum() > (least := max(region.min_hubs, region.forced.sum(), 1)) + 0.5:
+        middle = math.ceil((least + y.sum()) / 2 - NEARLY)  # the bound counts only the fewest hubs' links
+        if middle <= region.max_hubs:
+            return [replace(region, min_hubs=middle), replace(region, max_hubs=middle - 1)]
     is_waiting, has_hub = region.switches == UNDECIDED, can_split(data, region, active)
     if not is_waiting.any():
         return _split_hubs(data, region, y, active)

@@ -1,5 +1,6 @@
 """Where the search starts: a greedy network, the first active hubs, and prices from a sample."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,7 @@ MAX_SAMPLE_ROUNDS = 20
 
 
 def greedy_hubs(data: Data) -> tuple[Ints, int]:
-    """Hubs in the order of the add heuristic for facility location, and how many of them pay or must open.
+    """All hubs in the order of the add heuristic for facility location, and how many pay or must open.
 
     It sees only the first and last legs, as if each node sent all its demand to its nearest hub. Half of a
     shorter leg counts as saved, since the leg between the hubs may grow.
@@ -28,7 +29,7 @@ def greedy_hubs(data: Data) -> tuple[Ints, int]:
     cost += np.bincount(rows.destination, rate, nodes)[:, None] * data.last_cost
     setup_cost, nearest = data.setup_cost[run_starts(data.site_hub)], cost.max(axis=1)
     order, count = list[int](), 0
-    while len(order) < min(count + data.tuning.branching.spare_hubs, len(setup_cost)):
+    while len(order) < len(setup_cost):
         gain = 0.5 * np.maximum(nearest[:, None] - cost, 0).sum(axis=0) - setup_cost
         gain[data.hub_required], gain[order] = np.inf, -np.inf
         hub = int(gain.argmax())
@@ -36,7 +37,19 @@ def greedy_hubs(data: Data) -> tuple[Ints, int]:
             count += 1
         order.append(hub)
         nearest = np.minimum(nearest, cost[:, hub])
+        setup_cost = setup_cost + (data.pair_cost[hub] if len(data.pair_cost) else 0)
     return np.array(order), count
+
+
+def first_networks(data: Data, region: Region, hubs: Ints, count: int) -> Iterator[Ints]:
+    """The first `count` hubs, and then ever more. Each time all at their largest, and all at their fastest."""
+    hub = data.site_hub[region.sites]
+    while True:
+        yield np.sort(region.sites[hub.searchsorted(hubs[:count], side="right") - 1])
+        yield np.sort(region.sites[hub.searchsorted(hubs[:count])])
+        if count >= min(region.max_hubs, len(hubs)):
+            return
+        count = min(2 * count, region.max_hubs)
 
 
 def root_node(data: Data, region: Region, hubs: Ints) -> Node:

@@ -21,7 +21,7 @@ from hlctdp.decomposition.tree.local_search import LocalSearch
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree
 from hlctdp.decomposition.tree.queue import Task, TaskQueue
-from hlctdp.decomposition.tree.root import greedy_hubs, root_node, solve_sample
+from hlctdp.decomposition.tree.root import first_networks, greedy_hubs, root_node, solve_sample
 from hlctdp.problem.refutation import refutes
 
 
@@ -93,9 +93,12 @@ class _Root:
         if region is None or search.prunes(self.bound):
             return
         hubs, count = greedy_hubs(data)
-        highest = region.sites[np.searchsorted(data.site_hub[region.sites], hubs[:count], side="right") - 1]
-        search.networks.evaluate(search.networks.network(np.sort(highest)))
-        root = root_node(data, region, hubs)
+        for sites in first_networks(data, region, hubs, count):
+            guess = np.zeros(len(sites)) if len(sites) > count else None
+            search.networks.evaluate(search.networks.network(sites, guess=guess), data.floor, guess)
+            if search.incumbent.profit > -math.inf:
+                break
+        root = root_node(data, region, hubs[: count + data.tuning.branching.spare_hubs])
         rounding = None
         for sample in search.samples if not region.has_its_sites else ():
             root, latest = solve_sample(root, sample, search.queue.share)
