@@ -12,40 +12,39 @@ class Gradient(Record):
 
     steps_per_pass: int = 30
     """Gradient steps between two pricings. So many take about as long as two pricings."""
-    option_step: float = 6.0
-    site_step: float = 11.0
+    option_step: float = 3.0
+    site_step: float = 18.0
     toll_step: float = 0.024
     """The steps of x, y and lambda. They cycle if a primal times a dual step is large."""
-    place_step: float = 7.0
+    place_step: float = 10.0
     fee_step: float = 0.8
     link_step: float = 11.0
     """Likewise for z, rho and w. That of rho is a share of that of lambda, since z answers to both."""
-    pair_weight: float = 5.0
+    pair_weight: float = 10.0
     """The weight of a row for two hubs, as a multiple of what is at stake for a usual pair."""
     least_link_reach: Fraction = 0.03
     """A link's step is divided by the weight of the commodities that may use it, or else by this."""
     least_toll: Fraction = 0.05
     """With inactive hubs, a required commodity pays this share of its scale for each allocation."""
-    capacity_step: Fraction = 0.35
+    capacity_step: Fraction = 0.27
     """The step of mu, times the squared norm of its row in the metric of the primal steps."""
-    least_reach: Fraction = 0.15
+    rule_reach: float = 4.0
+    """A hub's own commodities count this much more in its step, since they also move it by their fines."""
+    least_reach: Fraction = 0.3
     """A hub's step is divided by the weight of the commodities that may use it, but not by less than this."""
-    margin: Fraction = 0.05
-    """An option joins the working set if it loses at most this share of its commodity's weight."""
-    margin_per_gap: float = 4.0
+    margin: Fraction = 0.06
+    """An option joins the working set if it loses at most this share of its commodity's weight. With a
+    narrower one, tolls fall so far within a pass that options outside the set raise the bound."""
     balance: float = 4.8
-    still: float = 0.05
-    speed: float = 0.3
-    least_weight: float = 0.2
-    paid_weight: float = 0.2
-    most_weight: float = 20.0
-    least_margin: Fraction = 0.05
-    """Near the cutoff the multipliers move little, and a wider margin's options only slow the steps."""
-    cold_start: float = 12.0
+    still: float = 0.06
+    speed: Fraction = 0.6
+    """A weight aims at `balance` times the multipliers' move for each unit that x moves. Moves below `still`
+    say little. In logarithms, each pass covers the share `speed` of the way."""
+    cold_start: float = 16.0
     """From lambda = 0 the tolls have far to go. Their margin and steps grow by the square root of this."""
     cooling: Fraction = 0.55
     """What is left of that factor after each pass."""
-    damping: Fraction = 0.7
+    damping: Fraction = 0.75
     """What is left of the primal steps once the bound has risen sharply, or twice in a row."""
     sharp_rise: float = 1e-3
     """A rise of the bound that is more than the usual oscillation."""

@@ -57,7 +57,7 @@ class Block(NamedTuple):
 
     toll: Singles  # (C, T + 1) lambda
     rule: Singles  # (C, 2) nu at the origin and at the destination
-    weight: Singles  # (C,) the scale, or more while the commodity pays more than that
+    weight: Singles  # (C,) see weights.py
     start: Ints  # (C + 1,) options `start[c]` to `start[c + 1]` belong to commodity c
     options: Records
     link_start: Ints  # (C + 1,) likewise for the link tolls

@@ -28,6 +28,7 @@ from hlctdp.decomposition.relaxation.multipliers import (
     Block,
     Sites,
 )
+from hlctdp.decomposition.relaxation.weights import LEAST, MAX_WEIGHT
 from hlctdp.problem.arrays import Floats, Ints
 
 MOST_LINKS = 50_000
@@ -46,7 +47,7 @@ class Priced(NamedTuple):
     stiffness: Floats  # (S,) the sum of demand ** 2 / weight over the commodities that may use the site
     reach: Floats  # (S,) the sum of their weights
     link_reach: Floats  # (K + 1, K + 1) likewise for each link
-    place_weight: Floats  # (n,) and for each place, under single allocation
+    place_weight: Floats  # (n,) and for each place
     stranded: Ints  # (1,) how many required commodities have no option
 
 
@@ -54,7 +55,6 @@ class Settings(NamedTuple):
     """Shares of a commodity's weight."""
 
     margin: float  # an option joins the working set if it loses at most this
-    least_weight: float
     least_toll: float  # what a required commodity pays at least for its places' `home` sites
     home: Ints  # (n,) under single allocation, the site to which each place leans
 
@@ -81,7 +81,7 @@ def price(
         stiffness=np.zeros(count),
         reach=np.zeros(count),
         link_reach=np.zeros(pairs),
-        place_weight=np.zeros(len(settings.home)),
+        place_weight=np.zeros(len(sites.undecided)),
         stranded=np.zeros(1, np.int64),
     )
     room = len(block.options) + size * 3 * count + 1
@@ -122,17 +122,15 @@ def _price(
         best, margin = max(held, -np.inf if rows.required[c] else 0.0), settings.margin * weight
         best, found = scan(rows, c, legs, prices, work, best, margin, held == -np.inf)
         if best == -np.inf:  # any value is a bound; this one doubles the weight
-            best = ceiling - 2 * weight
+            best = ceiling - 2 * weight / LEAST
             out.stranded[0] += 1
         out.best[c] = best
         count = _rank(rows, c, legs, work.found, found, scratch, best, margin)
         _select(rows, c, sites, legs, work.found, count, scratch, new)
 
-        weight = min(max(weight, settings.least_weight * (ceiling - best)), 1e20)
-        block.weight[c] = weight
-        if legs.is_single:
-            out.place_weight[rows.origin[c]] += weight
-            out.place_weight[rows.destination[c]] += weight
+        block.weight[c] = weight = min(max(weight, LEAST * (ceiling - best)), MAX_WEIGHT)
+        out.place_weight[rows.origin[c]] += weight
+        out.place_weight[rows.destination[c]] += weight
         if legs.has_links:
             _give_links(c, sites, work, scratch, out, new)
         for s in range(len(legs.node)):

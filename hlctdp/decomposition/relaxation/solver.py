@@ -21,7 +21,7 @@ from hlctdp.decomposition.switches import UNDECIDED
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
-LEAST_DAMPING, RECOVERY = 0.05, 1.01
+LEAST_DAMPING, RECOVERY = 0.3, 1.05
 """Damped steps never vanish, and they recover by this factor in each pass that lowers the bound."""
 ROUNDING = 1e-11
 """Added to every bound, as a share of the sums that it is made of."""
@@ -61,9 +61,7 @@ class Point:
 class Relaxation:
     """Only the sites of the `active` hubs take part in the steps. The others are covered by lifting."""
 
-    def __init__(
-        self, data: Data, region: Region, active: Bools, start: Point, share: Share, gap: float = np.inf
-    ) -> None:
+    def __init__(self, data: Data, region: Region, active: Bools, start: Point, share: Share) -> None:
         self._data, self._region, self._share = data, region, share
         self._tuning, self._sides = data.tuning.gradient, 2 if data.places else 1
         fixed_costs = data.setup_cost[region.sites].sum() + data.switch_cost.sum() + data.pair_cost.sum()
@@ -87,10 +85,10 @@ class Relaxation:
             self._blocks = [Block.zero(rows, self._sides * len(self.sites)) for rows in data.blocks]
         self._damping, self._rises, self._passes, self.work = start.damping, 0, 0, 0
         self._coldness = start.coldness if start.blocks else self._tuning.cold_start
-        self._price(gap)
+        self._price()
 
-    def advance(self, gap: float = np.inf) -> None:
-        """One pass: gradient steps, and then pricing. `gap` is how far the bound is from the cutoff."""
+    def advance(self) -> None:
+        """One pass: gradient steps, and then pricing."""
         data, lp, centre, sums, blocks = self._data, self._lp, self._centre, self._sums, self._blocks
         tuning, switches, (steps, switch_steps) = self._tuning, self.switching.variables, self._steps()
         ahead = Ahead(switches.z_ahead if data.places else centre.site_ahead[None], switches.w_ahead)
@@ -113,14 +111,14 @@ class Relaxation:
             for step in range(count):
                 move_centre(*shared, step, count)
                 self._share(move, range(len(blocks)))
-        rule = tuning.balance, tuning.still, tuning.speed, tuning.least_weight, tuning.most_weight
+        rule = tuning.balance, tuning.still, tuning.speed
         self._share(lambda b: reweigh(blocks[b], earlier[b], data.blocks[b].scale, *rule), range(len(blocks)))
         overload = sums.load.sum(axis=0) - lp.capacity * centre.site_ahead
         np.maximum(centre.mu + steps.capacity * overload, 0, out=centre.mu)
         self.mean_y = centre.y_total / tuning.steps_per_pass
 
         before, self._coldness = self.active_bounds.total, max(self._coldness * tuning.cooling, 1.0)
-        self._price(gap)
+        self._price()
         rise = self.active_bounds.total - before
         self._rises = self._rises + 1 if rise > 0 else 0
         if self._rises >= 2 or (self._passes and rise > tuning.sharp_rise):
@@ -192,13 +190,14 @@ class Relaxation:
         lp, tuning, balance = self._lp, self._tuning, self._coldness**0.5
         option_step = tuning.option_step / balance
         reach = np.maximum.reduceat(self._reach, lp.hub_start[:-1]) + self._pairing.reach
+        reach += tuning.rule_reach * np.bincount(lp.undecided, self._place_weight, len(reach) + 1)[:-1]
         reach = np.maximum(reach, tuning.least_reach)
         site_step = tuning.site_step / balance / reach
         stiffness = option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
         capacity_step = tuning.capacity_step / np.maximum(stiffness, 1e-30)
         capacity_step[lp.capacity >= self._data.most_load] = 0
         primal, toll_step = self._damping / balance, tuning.toll_step * balance
-        weight = self._place_weight
+        weight = self._place_weight[: self._data.places]
         return Steps(
             option_step * self._damping, site_step * self._damping, toll_step, capacity_step
         ), SwitchSteps(
@@ -207,15 +206,14 @@ class Relaxation:
             tuning.link_step * primal / np.maximum(self._link_reach, tuning.least_link_reach) * lp.tolled,
         )
 
-    def _price(self, gap: float) -> None:
+    def _price(self) -> None:
         """Any multipliers from 0 up give a bound, so those that have overflowed start again from 0."""
         data, lp, mu, sums, tuning = self._data, self._lp, self._centre.mu, self._sums, self._tuning
         for values in (mu, self._centre.y, self.mean_y):
             values[~(values < DIVERGED)] = 0
         prices = Prices.of(self._legs, mu)
         least_toll = tuning.least_toll if len(self.inactive) else 0.0
-        margin = min(max(tuning.margin_per_gap * gap, tuning.least_margin), tuning.margin)
-        settings = Settings(margin * self._coldness**0.5, tuning.paid_weight, least_toll, self.switching.home)
+        settings = Settings(tuning.margin * self._coldness**0.5, least_toll, self.switching.home)
         results = self._share(
             lambda b: price(data.blocks[b], self._blocks[b], lp, self._legs, prices, settings),
             range(len(data.blocks)),

@@ -14,7 +14,10 @@ from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.relaxation.multipliers import Block
 from hlctdp.problem.arrays import Floats
 
-MOST_WEIGHT = 1e20
+LEAST, MOST = 0.2, 20.0
+"""A weight is at least this share of the commodity's scale, and of all that it pays. It rises above the scale
+only as far as this multiple of the dearest toll."""
+MAX_WEIGHT = 1e20
 
 
 class Before(NamedTuple):
@@ -33,18 +36,11 @@ class Before(NamedTuple):
 
 
 @approximate_kernel
-def reweigh(
-    block: Block,
-    before: Before,
-    scale: Floats,
-    balance: float,
-    still: float,
-    speed: float,
-    least: float,
-    most: float,
-) -> None:
+def reweigh(block: Block, before: Before, scale: Floats, balance: float, still: float, speed: float) -> None:
     """weight *= (balance * |change of multipliers| / weight / |change of x|) ** speed, within limits."""
     for c in range(len(scale)):
+        if block.start[c] == block.start[c + 1]:
+            continue
         dual = primal = dearest = 0.0
         for t in range(block.toll.shape[1]):
             dual += (block.toll[c, t] - before.toll[c, t]) ** 2
@@ -59,5 +55,5 @@ def reweigh(
             primal += (block.options[o].x - before.x[o]) ** 2
         weight = block.weight[c]
         ratio = (balance * np.sqrt(dual) / weight + still) / (np.sqrt(primal) + still)
-        weight *= min(max(ratio, 0.1), 10.0) ** speed if np.isfinite(ratio) else 1.0
-        block.weight[c] = min(max(weight, least * scale[c]), max(scale[c], most * dearest), MOST_WEIGHT)
+        weight *= max(ratio, 0.1) ** speed if np.isfinite(ratio) else 1.0
+        block.weight[c] = min(max(weight, LEAST * scale[c]), max(scale[c], MOST * dearest), MAX_WEIGHT)

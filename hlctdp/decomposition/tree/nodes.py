@@ -55,7 +55,7 @@ class Tree:
     def expand(self, node: Node, on_bound: Callable[[float], None]) -> Expansion:
         """`on_bound` hears of the node's bound whenever it may have fallen."""
         data, tuning, cutoff = self.data, self._tuning, self._incumbent.cutoff
-        relaxation = Relaxation(data, node.region, node.active, node.start, self._share, node.bound - cutoff)
+        relaxation = Relaxation(data, node.region, node.active, node.start, self._share)
         bounds, too_loose = self._converge(node, relaxation, on_bound), False
         if bounds.total > cutoff:
             lifted = relaxation.bounds()
@@ -113,7 +113,7 @@ class Tree:
             )
             if not goes_on or gap <= 0 or bounds.total <= cutoff:
                 return bounds
-            relaxation.advance(gap)
+            relaxation.advance()
             trail.append(min(trail[-1], relaxation.active_bounds.total))
 
     def _enough(self, region: Region, active: Bools) -> Bools:
