@@ -37,7 +37,7 @@ class Data:
     hub_required: Bools  # (K,)
     places: int  # the nodes that are each allocated to one hub: all of them, or none
     switch_cost: Floats  # a row for each of the places, and if links cost anything, for each hub
-    pair_cost: Floats  # (K, K) or (0, 0): what two open hubs pay for links that need no switch
+    forced_cost: Floats  # (K, K) or (0, 0): of the links that two open hubs must have, which need no switch
     last_load: float  # 1 if a route's demand also counts at its last hub, or else 0
     min_hubs: int
     max_hubs: int
@@ -67,7 +67,7 @@ class Data:
         rows = rows._replace(scale=scales(rows, arrays, costs, tuning.least_scale))
 
         money, load = _power_of_two(rows.scale.sum()), _power_of_two(rows.demand.max(axis=1).sum())
-        places, (links, pairs) = len(arrays.cost) * arrays.single, _link_costs(arrays)
+        places, (links, forced) = len(arrays.cost) * arrays.single, _link_costs(arrays)
         data = cls(
             tuning=tuning,
             money=money,
@@ -81,7 +81,7 @@ class Data:
             hub_required=arrays.hub_required,
             places=places,
             switch_cost=np.vstack([np.zeros((places, len(hub))), links / money]),
-            pair_cost=pairs / money,
+            forced_cost=forced / money,
             last_load=float(not arrays.collected),
             min_hubs=arrays.min_hubs,
             max_hubs=arrays.max_hubs,
@@ -129,6 +129,11 @@ class Data:
     def link_cost(self) -> Floats:
         """(K, K), or without rows if links cost nothing."""
         return self.switch_cost[self.places :]
+
+    @cached_property
+    def pair_cost(self) -> Floats:
+        """What two open hubs pay for their forced links."""
+        return self.forced_cost + self.forced_cost.T
 
     def cost_of_pairs(self, hubs: Ints) -> float:
         return float(self.pair_cost[np.ix_(hubs, hubs)].sum() / 2) if len(self.pair_cost) else 0.0
@@ -180,7 +185,7 @@ class Data:
 
 
 def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:
-    """Those of the links that are a choice, and of the others by pair of hubs. Either has no rows if all are 0.
+    """Those of the links that are a choice, and of those that are forced. Either has no rows if all are 0.
 
     A required commodity between two open hubs must take their link, by the first/last hub rule.
     """
@@ -191,7 +196,7 @@ def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:
     is_forced[arrays.origin[arrays.required], arrays.destination[arrays.required]] = True
     cost = arrays.link_cost[hubs] * (1 - np.eye(count))
     chosen, forced = cost * ~is_forced[hubs], cost * is_forced[hubs]
-    return chosen if chosen.any() else chosen[:0], forced + forced.T if forced.any() else np.zeros((0, 0))
+    return chosen if chosen.any() else chosen[:0], forced if forced.any() else np.zeros((0, 0))
 
 
 def min_plus(left: Floats, right: Floats) -> Floats:

@@ -74,6 +74,7 @@ class Branching(Record):
     """How much of the scale of its commodities a place's allocation counts for, against a set-up cost."""
     hub_weight: float = 0.02
     """The least that a site counts for against a switch, since even a free one changes many routes."""
+    trust: float = 1.0
     count_weight: float = 0.3
     """How much a fractional number of hubs counts as a split, against a fractional hub of the mean size."""
 
@@ -92,6 +93,9 @@ class Guessing(Record):
     """A network that is further below the best one, as a share, rarely leads to a better one."""
     reallocations: int = 4
     """How often the places may move to better hubs at once. Later rounds mostly undo each other."""
+    dive_share: Fraction = 0.25
+    dive_work: Fraction = 0.2
+    dive_gap: Fraction = 1e-4
     first_effort: int = 600_000
     moves_per_node: float = 2.0
     """Moves times commodities at first, and moves for each node. They keep it a small part of the time."""

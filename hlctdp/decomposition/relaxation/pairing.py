@@ -14,10 +14,11 @@ import numpy as np
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.jit import approximate_inline_kernel
+from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.relaxation.gradient import Centre
-from hlctdp.decomposition.relaxation.multipliers import DIVERGED, Sites
-from hlctdp.problem.arrays import Floats, Ints
+from hlctdp.decomposition.relaxation.multipliers import DIVERGED, Sites, Sums
+from hlctdp.problem.arrays import Bools, Floats, Ints
 
 V, SUBSIDY, FINE = range(3)
 
@@ -39,6 +40,8 @@ class Pairs(NamedTuple):
 
     position: Ints  # (F,) among the active hubs
     cost: Floats  # (F, F)
+    tolled: Bools  # (F, F) the pair collects the tolls of this link
+    reach: Floats  # (F, F) the weight of the commodities that may pay those
     beside_forced: Floats  # (F,)
     partners: float  # q - 1
     table: Floats  # (3, F, F)
@@ -63,8 +66,9 @@ class Pairing:
         table = np.ascontiguousarray(start.table[self._at], float)
         at_stake = np.triu(np.abs(between - np.add.outer(due, due)) + table[SUBSIDY:].sum(axis=0), 1)
         usual = float(np.median(at_stake[at_stake > 0])) if at_stake.any() else 0.0
+        tolled = (data.forced_cost[self._at[1:]] > 0) & bool(len(lp.tolled))
         self.variables = Pairs(
-            position, between, self._beside_forced[hubs], float(self._partners[0]), table, due,
+            position, between, tolled, np.zeros(tolled.shape), self._beside_forced[hubs], float(self._partners[0]), table, due,
             np.zeros(len(hubs)), data.tuning.gradient.pair_weight * usual,
         )  # fmt: skip
 
@@ -75,7 +79,7 @@ class Pairing:
         reach[now.position] = now.weight * (len(now.due) + now.partners)
         return reach
 
-    def settle(self) -> tuple[Floats, float, float]:
+    def settle(self, link: Floats, link_reach: Floats) -> tuple[Floats, float, float]:
         """What each active site pays, what the pairs add to the bound, and the size of those terms.
 
         A pair that gains hands that on to its two hubs, which it needs open.
@@ -83,8 +87,13 @@ class Pairing:
         now, paid = self.variables, np.zeros(len(self._lp.forced))
         for values in (now.table, now.due):
             values[~(values < DIVERGED)] = 0
-        _, subsidy, fine = now.table
-        gain = np.maximum(np.add.outer(now.due, now.due) - now.cost - subsidy - subsidy.T + fine, 0)
+        (_, subsidy, fine), tolls = now.table, np.zeros(now.cost.shape)
+        if len(link):
+            tolls, now.reach[:] = (
+                sums[np.ix_(now.position, now.position)] * now.tolled for sums in (link, link_reach)
+            )
+        income = tolls - subsidy + now.due
+        gain = np.maximum(income + income.T + fine - now.cost, 0)
         np.fill_diagonal(gain, 0)
         paid[now.position] = (
             now.beside_forced + now.partners * now.due + (fine - subsidy - gain / 2).sum(axis=1)
@@ -114,18 +123,31 @@ class Pairing:
 
 
 @approximate_inline_kernel
-def move_pairs(now: Pairs, sites: Sites, centre: Centre, primal: float, dual: float) -> None:
+def move_pairs(
+    now: Pairs, sites: Sites, centre: Centre, sums: Sums, link_ahead: Singles, primal: float, dual: float
+) -> None:
     """v += step * gain, clipped. Each multiplier += step * violation ahead. The hubs' income follows."""
     v, subsidy, fine, count = now.table[V], now.table[SUBSIDY], now.table[FINE], len(now.due)
-    sigma, tau = dual * now.weight, primal / now.weight if now.weight else 0.0
+    sigma = dual * now.weight
     for k in range(count):
         now.excess[k] = now.partners * centre.hub_ahead[now.position[k]]
     for k in range(count):
         for m in range(k):
-            y_k, y_m = centre.hub_ahead[now.position[k]], centre.hub_ahead[now.position[m]]
+            first, last = now.position[k], now.position[m]
+            y_k, y_m = centre.hub_ahead[first], centre.hub_ahead[last]
             gain = now.due[k] + now.due[m] - now.cost[k, m] - subsidy[k, m] - subsidy[m, k] + fine[k, m]
-            new = min(max(v[k, m] + tau * gain, 0.0), 1.0)
+            for b in range(len(sums.link) * (now.tolled[k, m] | now.tolled[m, k])):
+                gain += (
+                    sums.link[b, first, last] * now.tolled[k, m]
+                    + sums.link[b, last, first] * now.tolled[m, k]
+                )
+            weight = now.weight + (now.reach[k, m] + now.reach[m, k]) / 4
+            new = min(max(v[k, m] + (primal / weight * gain if weight else 0.0), 0.0), 1.0)
             ahead, v[k, m] = 2 * new - v[k, m], new
+            if now.tolled[k, m]:
+                link_ahead[first, last] = ahead
+            if now.tolled[m, k]:
+                link_ahead[last, first] = ahead
             subsidy[k, m] = max(subsidy[k, m] + sigma * (ahead - y_k), 0.0)
             subsidy[m, k] = max(subsidy[m, k] + sigma * (ahead - y_m), 0.0)
             fine[k, m] = fine[m, k] = max(fine[k, m] + sigma * (y_k + y_m - 1 - ahead), 0.0)

@@ -228,7 +228,7 @@ class Relaxation:
             for name in ("toll", "link", "rule", "stiffness", "reach", "link_reach", "place_weight")
         )
         switched, size = self.switching.settle(self._toll, link)
-        self._for_pairs, paired, pair_size = self._pairing.settle()
+        self._for_pairs, paired, pair_size = self._pairing.settle(link, self._link_reach)
         self._fines = np.repeat(rule[:-1], np.diff(lp.hub_start)) + self._for_pairs
         fees = self.switching.fees(self._toll, self.sites).sum(axis=0)
         gain = self.gain[self.sites] = fees + mu * lp.capacity - lp.setup_cost - self._fines
@@ -268,7 +268,10 @@ def _active_sites(data: Data, region: Region, sites: Ints) -> Sites:
     if not data.places:  # else the rule follows from each hub's allocation to itself
         undecided[data.hub_node[hubs[~forced]]] = np.flatnonzero(~forced)
     if len(links):
-        tolled = np.pad(links[np.ix_(hubs, hubs)] == UNDECIDED, (0, 1))
+        tolled = links[np.ix_(hubs, hubs)] == UNDECIDED
+        if len(data.forced_cost):  # beside a hub that must open, the other's own toll will do
+            tolled |= (data.forced_cost[np.ix_(hubs, hubs)] > 0) & np.outer(~forced, ~forced)
+        tolled = np.pad(tolled, (0, 1))
     return Sites(
         data.capacity[sites], data.setup_cost[sites], hub, np.append(starts, len(sites)),
         _positions(np.arange(len(region.forced)), hubs, len(hubs)), forced, undecided, tolled,

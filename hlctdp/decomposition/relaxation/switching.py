@@ -86,7 +86,7 @@ class Switching:
             worth = np.where(now.allowed, toll - now.fee, -np.inf).max(axis=1)
             self._worth = np.where(worth > -np.inf, worth, 0)
         self._link_gain = -data.link_cost
-        self._link_gain[self._links] += link[:-1, :-1]
+        self._link_gain[self._links] += link[:-1, :-1] * (links[self._links] == UNDECIDED)
         terms = np.append(self._worth, self._link_gain[(links == ON) | (self._link_gain > 0)])
         return float(terms.sum()), float(np.abs(terms).sum() + link.sum())
 

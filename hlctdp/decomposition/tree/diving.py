@@ -1,6 +1,6 @@
-"""Finding good switches for a set of sites, by following the LP down one branch of the tree."""
+"""Finding good networks by following the LP down one branch, with many choices made at each step."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
@@ -8,44 +8,44 @@ import numpy as np
 from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.region import Region
-from hlctdp.decomposition.relaxation.solver import Point
-from hlctdp.decomposition.switches import ON, UNDECIDED, undecided
-from hlctdp.decomposition.tree.branching import NEARLY, Rounding, is_fractional
+from hlctdp.decomposition.switches import UNDECIDED
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree
+from hlctdp.decomposition.tree.rounding import Rounding, is_fractional
 
 
 class Diving:
-    """Each set of sites gets one dive."""
+    """A dive starts only while there is `credit`, which it spends with its work."""
 
     def __init__(self, networks: Networks, tree: Tree) -> None:
         self._networks, self._tree, self._data = networks, tree, networks.data
-        self._tried: set[bytes] = set()
-        self._best_bound = -np.inf
+        self.credit, self._best_bound = 0.0, -np.inf
 
-    def improve(self, rounding: Rounding, start: Point) -> Iterator[Spent]:
-        """Solve the relaxation with these sites, settle the whole switches and one other, and repeat."""
-        data, networks, sites = self._data, self._networks, rounding.sites
-        best = Region.network(data, sites, rounding.switched)
-        networks.evaluate(best, networks.incumbent.cutoff)
-        if sites.tobytes() in self._tried:
-            return
-        self._tried.add(sites.tobytes())
-        if (region := replace(best, switches=undecided(data)).narrowed(data)) is None:
-            return
-        node = Node(np.inf, region, region.forced, start, data.tuning.branching.root_passes)
-        while (expansion := self._tree.expand(node, lambda bound: None)).children and expansion.rounding:
-            switched, node = expansion.rounding.switched, expansion.children[0]
-            network, enough = Region.network(data, sites, switched), networks.incumbent.cutoff
-            best = max(best, network, key=lambda network: networks.evaluate(network, enough).bound)
-            yield 1, expansion.work
-            switches = node.region.switches.copy()
-            is_waiting = switches == UNDECIDED
-            if not (is_waiting & is_fractional(switched)).any():
+    def improve(self, node: Node, rounding: Rounding) -> Generator[Spent, None, Rounding | None]:
+        """Returns the `rounding` with the sites of the best network on the way, if there is one."""
+        data, networks, lp, best, top = self._data, self._networks, rounding, None, -np.inf
+        while self.credit >= 0 or lp is not rounding:
+            region = lp.followed(data, node.region)
+            if region is None or region.decisions <= node.region.decisions:
                 break
-            switches[is_waiting & (switched > 1 - NEARLY)] = ON
-            node = replace(node, region=replace(node.region, switches=switches).narrowed(data) or node.region)
-        bound = networks.evaluate(best, networks.incumbent.cutoff).bound
-        if bound > max(self._best_bound, networks.incumbent.cutoff):
-            self._best_bound = bound
+            node = replace(node, region=region, active=np.ones_like(node.active), side=None)
+            expansion = self._tree.expand(node, lambda bound: None)
+            self.credit -= expansion.work
+            yield 1, expansion.work
+            if expansion.rest is None or expansion.rounding is None:
+                break
+            node, lp = expansion.rest, expansion.rounding
+            is_whole = not (
+                is_fractional(lp.y).any()
+                or is_fractional(lp.switched[node.region.switches == UNDECIDED]).any()
+            )
+            if node.region.has_its_sites or is_whole:
+                network = Region.network(data, lp.sites, lp.switched)
+                if (bound := networks.evaluate(network, networks.incumbent.cutoff).proven) > top:
+                    best, top = network, bound
+            if is_whole or node.bound - top < data.tuning.guessing.dive_gap:
+                break
+        if best is not None and top > max(self._best_bound, networks.incumbent.cutoff):
+            self._best_bound = top
             yield from LeafSolver(networks.leaf(best)).dive()
+        return None if best is None else rounding._replace(sites=best.sites)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.solver import LeafSolver
-from hlctdp.decomposition.tree.branching import Rounding
+from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
 from hlctdp.decomposition.tree.networks import Evaluation, Networks
 from hlctdp.problem.arrays import Floats, Ints
 
@@ -77,9 +77,9 @@ class LocalSearch:
 
     def _neighbours(self, sites: Ints, rounding: Rounding) -> Iterator[Ints]:
         """The networks with one fractional site dropped, resized, swapped for one nearby, or added."""
-        data, hub, fractional = self._data, self._data.site_hub, rounding.fractional
+        data, hub, fractional = self._data, self._data.site_hub, np.flatnonzero(is_fractional(rounding.y))
         closed = fractional[~np.isin(hub[fractional], hub[sites])]
-        for position in np.flatnonzero(~np.isin(sites, rounding.whole)):
+        for position in np.flatnonzero(rounding.y[sites] <= 1 - NEARLY):
             others, site = np.delete(sites, position), sites[position]
             replacements = fractional[(hub[fractional] == hub[site]) & (fractional != site)]
             if not data.hub_required[hub[site]]:

@@ -15,7 +15,8 @@ from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.relaxation.bounds import Bounds
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.switches import OFF, ON, UNDECIDED
-from hlctdp.decomposition.tree.branching import Rounding, can_split, rounded, split
+from hlctdp.decomposition.tree.branching import Branching, Side, can_split
+from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
@@ -29,18 +30,19 @@ class Node:
     active: Bools
     start: Point
     min_passes: int
+    side: Side | None = None  # of the split that made it
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """The highest bound of all that was cut off, the children, and the LP's solution, rounded.
+    """The highest bound of all that was cut off, the `rest` of the node, and its LP solution.
 
-    A node that is `refined` has one child, which differs from it mainly by its active hubs.
+    A rest that is `refined` has more active hubs, and is bounded again before it is split.
     """
 
     discarded: float
     work: int
-    children: list[Node] = field(default_factory=list)
+    rest: Node | None = None
     refined: bool = False
     rounding: Rounding | None = None
 
@@ -51,6 +53,7 @@ class Tree:
     def __init__(self, data: Data, incumbent: Incumbent, share: Share) -> None:
         self.data, self._incumbent, self._share = data, incumbent, share
         self._tuning, self._stored_bytes = data.tuning.branching, 0
+        self._branching = Branching(data)
 
     def expand(self, node: Node, on_bound: Callable[[float], None]) -> Expansion:
         """`on_bound` hears of the node's bound whenever it may have fallen."""
@@ -64,6 +67,11 @@ class Tree:
             too_loose = lifted.total - relaxation.active_bounds.total > min(
                 tuning.excess_share * gap, tuning.excess_limit
             )
+        if node.side is not None:
+            self._branching.learn(
+                node.side,
+                node.bound - max(min(bounds.total, relaxation.active_bounds.total), cutoff, node.bound - 0.1),
+            )
         if bounds.total <= cutoff:
             return Expansion(bounds.total, relaxation.work)
 
@@ -75,7 +83,10 @@ class Tree:
 
         y = np.zeros(len(data.site_hub))
         y[relaxation.sites] = relaxation.mean_y
-        y, switched, active = y[region.sites], relaxation.switching.mean(), node.active | region.forced
+        rounding, active = (
+            Rounding.of(data, region, y, relaxation.switching.mean()),
+            node.active | region.forced,
+        )
         entering = np.empty(0, np.int64)
         if len(relaxation.inactive) and (too_loose or not can_split(data, region, active)):
             count = max(
@@ -84,15 +95,22 @@ class Tree:
             )
             entering = most_promising(data, region, active, relaxation.gain, count)
             active[data.site_hub[entering]] = True
-        refined = bool(len(entering))
         start = self._warm_start(node, relaxation.point(entering))
-        parts = [region] if refined or region.is_network else split(data, region, y, switched, active)
-        children = [
-            Node(bounds.total, narrowed, self._enough(narrowed, active), start, tuning.least_passes)
-            for part in parts
-            if (narrowed := part.narrowed(data)) is not None
+        rest = Node(bounds.total, region, active, start, tuning.least_passes)
+        return Expansion(discarded, relaxation.work, rest, bool(len(entering)), rounding)
+
+    def children(self, expansion: Expansion) -> list[Node]:
+        """The nodes that cover the rest."""
+        if (rest := expansion.rest) is None or expansion.rounding is None:
+            return []
+        parts: list[tuple[Region, Side | None]] = [(rest.region, None)]
+        if not (expansion.refined or rest.region.is_network):
+            parts = self._branching.split(rest.region, expansion.rounding, rest.active)
+        return [
+            replace(rest, region=region, active=self._enough(region, rest.active), side=side)
+            for part, side in parts
+            if (region := part.narrowed(self.data)) is not None
         ]
-        return Expansion(discarded, relaxation.work, children, refined, rounded(data, region, y, switched))
 
     def _converge(self, node: Node, relaxation: Relaxation, on_bound: Callable[[float], None]) -> Bounds:
         """Make passes while they pay. Returns the least of the parent's bound and those that hold."""

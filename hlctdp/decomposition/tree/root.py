@@ -8,7 +8,7 @@ import numpy as np
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region, run_starts
 from hlctdp.decomposition.relaxation.solver import Point
-from hlctdp.decomposition.tree.branching import Rounding
+from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree, most_promising
 from hlctdp.decomposition.workers import Share
@@ -68,9 +68,9 @@ def solve_sample(root: Node, networks: Networks, share: Share) -> tuple[Node, Ro
     tree, tuning = Tree(data, networks.incumbent, share), data.tuning.branching
     for _ in range(MAX_SAMPLE_ROUNDS):
         expansion = tree.expand(node, lambda bound: None)
-        if not expansion.children or expansion.rounding is None:
+        if expansion.rest is None or expansion.rounding is None:
             break
-        node, rounding = expansion.children[0], expansion.rounding
+        node, rounding = expansion.rest, expansion.rounding
         networks.evaluate(Region.network(data, rounding.sites, rounding.switched))
         if not expansion.refined:
             break

@@ -14,8 +14,7 @@ from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.leaf import Leaf
 from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.region import Region
-from hlctdp.decomposition.relaxation.solver import Point
-from hlctdp.decomposition.tree.branching import Rounding
+from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.tree.diving import Diving
 from hlctdp.decomposition.tree.local_search import LocalSearch
 from hlctdp.decomposition.tree.networks import Networks
@@ -45,12 +44,12 @@ class BranchAndBound:
     def guide(self) -> Networks | None:
         return self.samples[0] if self.samples else None
 
-    def guess(self, rounding: Rounding, start: Point) -> Iterator[Spent]:
-        """Look for good networks near a rounded LP solution."""
-        if not len(self.data.link_cost):  # it cannot tell which links a move would need
-            yield from self._local_search.improve(rounding)
-        if len(self.data.switch_cost):
-            yield from self._diving.improve(rounding, start)
+    def guess(self, node: Node, rounding: Rounding, work: int, dive: bool) -> Iterator[Spent]:
+        """Look for good networks near an LP solution of this node, which has taken so much `work`."""
+        self._diving.credit += self.data.tuning.guessing.dive_work * work
+        yield from self._local_search.improve(rounding)
+        if dive and (dived := (yield from self._diving.improve(node, rounding))) is not None:
+            yield from self._local_search.improve(dived)
 
     def bound(self) -> float:
         """No solution earns more. It is -inf once that is proven of all parts, and none had a solution."""
@@ -104,7 +103,7 @@ class _Root:
             root, latest = solve_sample(root, sample, search.queue.share)
             rounding = latest or rounding
         if rounding is not None:
-            yield _Heuristic(search, search.guess(rounding, root.start))
+            yield _Heuristic(search, search.guess(root, rounding, 0, False))
         yield _Branch(search, root, self.bound)
 
 
@@ -138,9 +137,11 @@ class _Branch:
         expansion = search.tree.expand(node, self._tighten)
         search.nodes, self.work = search.nodes + 1, expansion.work
         search.queue.close(expansion.discarded)
-        if expansion.rounding is not None and expansion.children:
-            yield _Heuristic(search, search.guess(expansion.rounding, expansion.children[0].start))
-        for child in expansion.children:
+        if expansion.rest is not None and expansion.rounding is not None:
+            yield _Heuristic(
+                search, search.guess(expansion.rest, expansion.rounding, self.work, not expansion.refined)
+            )
+        for child in search.tree.children(expansion):
             yield _Branch(search, child, child.bound)
 
     def _tighten(self, bound: float) -> None:

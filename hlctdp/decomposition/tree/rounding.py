@@ -1,0 +1,59 @@
+"""A solution of the LP, and the networks near it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hlctdp.decomposition.data import Data
+from hlctdp.decomposition.region import Region, run_starts
+from hlctdp.decomposition.switches import ON, UNDECIDED
+from hlctdp.problem.arrays import Bools, Floats, Ints
+
+NEARLY = 0.02
+"""A value this close to 0 or 1 counts as whole."""
+
+
+def is_fractional(values: Floats) -> Bools:
+    return (values > NEARLY) & (values <= 1 - NEARLY)
+
+
+class Rounding(NamedTuple):
+    """An LP solution, and the sites of the network that is nearest to it."""
+
+    y: Floats  # by site of the instance
+    switched: Floats  # how far each switch is on
+    sites: Ints
+
+    @classmethod
+    def of(cls, data: Data, region: Region, y: Floats, switched: Floats) -> "Rounding":
+        """As many hubs as the LP opens in all, the most open ones, each at its likeliest level."""
+        sites, hub, own = region.sites, data.site_hub[region.sites], np.zeros_like(y)
+        own[sites], first = y[sites], run_starts(hub)
+        opened = np.add.reduceat(y[sites], first) + region.forced[hub[first]]
+        count = np.clip(round(own.sum()), max(region.min_hubs, region.forced.sum(), 1), region.max_hubs)
+        likeliest = sites[np.lexsort((-y[sites], hub))[first]]
+        return cls(own, switched, np.sort(likeliest[np.argsort(-opened, kind="stable")[:count]]))
+
+    def followed(self, data: Data, region: Region) -> Region | None:
+        """A step of a dive. It makes the choices that are whole, and the likeliest others, sites first."""
+        if not region.has_its_sites:
+            hub, y = data.site_hub[region.sites], self.y[region.sites]
+            is_chosen = _likeliest(y, data.tuning.guessing.dive_share)
+            is_chosen &= y == np.maximum.reduceat(y, first := run_starts(hub))[hub[first].searchsorted(hub)]
+            forced = region.forced.copy()
+            forced[hub[is_chosen]] = True
+            stays = is_chosen | (((y > NEARLY) | region.forced[hub]) & ~np.isin(hub, hub[is_chosen]))
+            return replace(region, sites=region.sites[stays], forced=forced).narrowed(data)
+        switches, is_waiting = region.switches.copy(), region.switches == UNDECIDED
+        switches[_likeliest(self.switched * is_waiting, data.tuning.guessing.dive_share)] = ON
+        return replace(region, switches=switches).narrowed(data)
+
+
+def _likeliest(values: Floats, share: float) -> Bools:
+    """Those that are 1, the largest other, and with it as many above a half as make up this share of those."""
+    flat = np.where(is_fractional(values), values, 0).ravel()
+    ranked = np.argsort(-flat, kind="stable")[: max(int(share * (flat > 0.5).sum()), 1)]
+    is_chosen = values > 1 - NEARLY
+    is_chosen.flat[ranked] |= flat[ranked] > 0
+    return is_chosen
