@@ -25,6 +25,11 @@ class Commodities(NamedTuple):
     ceiling: Floats  # (C, R) no option earns more
     scale: Floats  # (C,) the money that is at stake; step sizes and margins are shares of it
 
+    @property
+    def least_demand(self) -> Floats:
+        """(C,) what every solution serves."""
+        return np.where(self.required, np.where(self.deadline >= 0, self.demand, np.inf).min(axis=1), 0)
+
     def take(self, rows: Ints | slice) -> "Commodities":
         return Commodities._make(array[rows] for array in self)
 

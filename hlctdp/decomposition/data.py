@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hlctdp.decomposition.commodities import Commodities, rows_of, split_levels, twins
+from hlctdp.decomposition.commodities import NO_DEADLINE, Commodities, rows_of, split_levels, twins
 from hlctdp.decomposition.jit import lean_kernel
 from hlctdp.decomposition.scales import scales
 from hlctdp.decomposition.tuning import Tuning
@@ -153,9 +153,26 @@ class Data:
     @cached_property
     def least_load(self) -> float:
         """Every solution loads its hubs with more than this in all, whatever the rounding."""
-        rows = self.commodities
-        least = np.where(rows.deadline >= 0, rows.demand, np.inf).min(axis=1)
-        return float(least[rows.required].sum() * (1 - 1e-11))
+        return float(self.commodities.least_demand.sum() * (1 - 1e-11))
+
+    @cached_property
+    def required_demand(self) -> Floats | None:
+        """The least by origin and destination, or None if every site holds all of it."""
+        if self.least_load <= self.capacity[self.site_exists].min(initial=np.inf):
+            return None
+        rows, demand = self.commodities, np.zeros((len(self.first_cost),) * 2)
+        np.add.at(demand, (rows.origin, rows.destination), rows.least_demand)
+        return demand
+
+    @cached_property
+    def required_deadline(self) -> Floats | None:
+        """By origin and destination, a time within which some route must run, or None if there is none."""
+        rows = self.commodities.take(np.flatnonzero(self.commodities.required))
+        if (latest := rows.deadline.max(axis=1)).min(initial=NO_DEADLINE) == NO_DEADLINE:
+            return None
+        deadline = np.full((len(self.first_cost),) * 2, np.inf)
+        np.minimum.at(deadline, (rows.origin, rows.destination), latest * (1 + 1e-12))
+        return deadline
 
     @cached_property
     def most_load(self) -> float:

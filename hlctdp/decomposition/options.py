@@ -31,7 +31,6 @@ class Legs(NamedTuple):
 
     node: Ints  # (S,)
     capacity: Floats  # (S,)
-    is_open: Bools  # (n,) the node is a hub that must open
     first_cost: Floats  # (n, S)
     transfer_cost: Floats  # (S, S)
     last_cost: Floats  # (n, S)
@@ -46,21 +45,23 @@ class Legs(NamedTuple):
 
     @classmethod
     def of(cls, data: Data, sites: Ints, forced: Bools, switches: Switches) -> "Legs":
-        """A leg whose switch is off takes an infinite time."""
+        """A leg takes an infinite time if its switch is off, or if it breaks the first/last hub rule."""
         hub, transit = data.site_hub[sites], data.transit_time[sites]
         is_open = np.zeros(len(data.first_cost), np.bool_)
         is_open[data.hub_node[forced]] = True
         first_time, last_time = data.first_time.take(hub, axis=1) + transit, data.last_time.take(hub, axis=1)
+        is_barred = is_open[:, None] & (np.arange(len(is_open))[:, None] != data.hub_node[hub])
         transfer_time = np.where(
             hub[:, None] == hub, np.inf, data.transfer_time[hub].take(hub, axis=1) + transit
         )
         is_off, has_links = switches.take(hub, axis=1) == OFF, len(switches) > data.places
         if data.places:
-            first_time[is_off[: data.places]] = last_time[is_off[: data.places]] = np.inf
+            is_barred |= is_off[: data.places]
+        first_time[is_barred] = last_time[is_barred] = np.inf
         if has_links:
             transfer_time[is_off[data.places + hub]] = np.inf
         return cls(
-            data.hub_node[hub], data.capacity[sites], is_open,
+            data.hub_node[hub], data.capacity[sites],
             data.first_cost.take(hub, axis=1), data.transfer_cost[hub].take(hub, axis=1),
             data.last_cost.take(hub, axis=1), first_time, transfer_time, last_time,
             min_plus(last_time, transfer_time.T), min_plus(first_time, transfer_time),
@@ -79,8 +80,7 @@ class Prices(NamedTuple):
     def of(cls, legs: Legs, mu: Floats) -> "Prices":
         transfer = np.where(np.isinf(legs.transfer_time), -LOWEST, legs.transfer_cost)
         first, last = legs.first_cost + mu, legs.last_cost + mu * legs.last_load
-        if legs.is_single:
-            first[np.isinf(legs.first_time)] = last[np.isinf(legs.last_time)] = -LOWEST
+        first[np.isinf(legs.first_time)] = last[np.isinf(legs.last_time)] = -LOWEST
         return cls(mu, min_plus(last, transfer.T), min_plus(first, transfer))
 
 
@@ -258,8 +258,7 @@ def bound_by_site(rows: Commodities, c: int, r: int, legs: Legs, prices: Prices,
         rows.rate[c, r],
         rows.deadline[c, r],
     )
-    off_origin = np.inf if legs.is_open[i] else work.detour[0]
-    off_destination = np.inf if legs.is_open[j] else work.detour[1]
+    off_origin, off_destination = work.detour[0], work.detour[1]
     first_cost, last_cost, mu = legs.first_cost[i], legs.last_cost[j], prices.capacity
     first_toll, last_toll, pays_twice = work.first_toll, work.last_toll, 1.0 * legs.is_single
     first_time, last_time, capacity = legs.first_time[i], legs.last_time[j], legs.capacity

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hlctdp.decomposition.data import Data
-from hlctdp.decomposition.switches import UNDECIDED, Switches, propagate, rounded_switches, undecided
+from hlctdp.decomposition.fitting import fitting, members
+from hlctdp.decomposition.switches import OFF, UNDECIDED, Switches, propagate, rounded_switches, undecided
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 
@@ -47,21 +48,29 @@ class Region:
 
     def narrowed(self, data: Data) -> "Region | None":
         """The region with all that its choices imply, or None if it holds no network with an open hub."""
-        hub, possible = data.site_hub[self.sites], np.zeros_like(self.forced)
+        sites, forced, switches = self.sites, self.forced.copy(), self.switches.copy()
+        if is_bound := data.required_demand is not None or data.required_deadline is not None:
+            fits = fitting(data, sites, forced, switches)
+            stays = (fits | ~members(data, sites, switches)).all(axis=0)
+            sites, fits = sites[stays], fits[: data.places, stays]
+            (place, site), has_site = fits.nonzero(), np.zeros((data.places, len(forced)), np.bool_)
+            has_site[place, data.site_hub[sites[site]]] = True
+            switches[: data.places][(switches[: data.places] == UNDECIDED) & ~has_site] = OFF
+        hub, possible = data.site_hub[sites], np.zeros_like(forced)
         possible[hub] = True
-        forced, switches = self.forced.copy(), self.switches.copy()
         if len(switches) and not propagate(data, switches, forced, possible):
             return None
         least, most = forced.sum(), possible.sum()
-        min_hubs = max(self.min_hubs, _hubs_needed(data, self.sites[possible[hub]], forced))
+        min_hubs = max(self.min_hubs, _hubs_needed(data, sites[possible[hub]], forced))
         if (forced & ~possible).any() or max(least, min_hubs, 1) > min(most, self.max_hubs):
             return None
         if least == self.max_hubs:
             possible = forced
         elif most == min_hubs:
             forced = possible
-        region = Region(self.sites[possible[hub]], forced, min_hubs, self.max_hubs, switches)
-        return region.narrowed(data) if len(switches) and region.decisions > self.decisions else region
+        region = Region(sites[possible[hub]], forced, min_hubs, self.max_hubs, switches)
+        may_imply_more = (is_bound or len(switches)) and region.decisions > self.decisions
+        return region.narrowed(data) if may_imply_more else region
 
 
 def _hubs_needed(data: Data, sites: Ints, forced: Bools) -> int:

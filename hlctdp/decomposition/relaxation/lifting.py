@@ -52,7 +52,7 @@ def lift(
 ) -> Lifted:
     """`legs` and `prices` cover the active sites and then one site for each inactive hub."""
     sites, levels, sides = len(legs.node), rows.demand.shape[1], 1 + legs.is_single
-    hubs, payees = sites - (block.toll.shape[1] - 1) // sides, len(legs.is_open) if legs.is_single else 1
+    hubs, payees = sites - (block.toll.shape[1] - 1) // sides, len(legs.first_cost) if legs.is_single else 1
     each = np.zeros((len(best) * keep, sides, hubs), np.float32)
     out = Lifted(np.zeros((payees, hubs)), np.zeros((payees, hubs)), np.zeros((payees, sites)), each)
     scratch = _Scratch(

@@ -267,12 +267,11 @@ def _hold(
 ) -> float:
     """Start the working set with the allowed options whose x > 0. Returns a little less than their best."""
     i, j = rows.origin[c], rows.destination[c]
-    barred = LEAVES_ORIGIN * legs.is_open[i] + LEAVES_DESTINATION * legs.is_open[j]
     size, best = new.start[c], -np.inf
     for o in range(block.start[c], block.start[c + 1]):
         option = block.options[o]
         a, b = int(np.int64(option.first)), _last_site(option, sites)
-        if not option.x > 0 or option.kind & barred or route_time(legs, i, a, b, j) == np.inf:
+        if not option.x > 0 or route_time(legs, i, a, b, j) == np.inf:
             continue
         new.options[size], size = option, size + 1
         rent = prices.capacity[a] + prices.capacity[b] * legs.last_load * (a != b)

@@ -71,7 +71,8 @@ class Relaxation:
         self._y, self._mu, self.gain = np.zeros_like(start.y), start.mu.copy(), start.gain.copy()
         self._lp = lp = _active_sites(data, region, self.sites)
         self._legs = Legs.of(data, self.sites, region.forced, region.switches)
-        self._centre = Centre.of(start.y[self.sites], start.mu[self.sites], lp)
+        self._may_fill = lp.capacity < data.most_load  # a price at any other site would only be noise
+        self._centre = Centre.of(start.y[self.sites], start.mu[self.sites] * self._may_fill, lp)
         self.switching = Switching(data, region, self.sites, lp, start.switches)
         self._pairing = Pairing(data, region, lp, start.pairs)
         self.mean_y = self._centre.y.copy()
@@ -194,8 +195,7 @@ class Relaxation:
         reach = np.maximum(reach, tuning.least_reach)
         site_step = tuning.site_step / balance / reach
         stiffness = option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
-        capacity_step = tuning.capacity_step / np.maximum(stiffness, 1e-30)
-        capacity_step[lp.capacity >= self._data.most_load] = 0
+        capacity_step = tuning.capacity_step * self._may_fill / np.maximum(stiffness, 1e-30)
         primal, toll_step = self._damping / balance, tuning.toll_step * balance
         weight = self._place_weight[: self._data.places]
         return Steps(

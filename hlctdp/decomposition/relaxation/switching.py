@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hlctdp.decomposition.data import Data
+from hlctdp.decomposition.fitting import fitting
 from hlctdp.decomposition.jit import approximate_inline_kernel
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.region import Region, run_starts
@@ -60,6 +61,9 @@ class Switching:
 
     def __init__(self, data: Data, region: Region, sites: Ints, lp: Sites, start: Saved) -> None:
         self._data, self._region, self._sites, self._lp, self._start = data, region, sites, lp, start
+        self._fits = np.zeros((data.places, len(data.site_hub)), np.bool_)
+        if data.places:
+            self._fits[:, region.sites] = fitting(data, region.sites, region.forced, region.switches)
         self._links = np.ix_(*[lp.hub[lp.hub_start[:-1]][: len(lp.tolled)]] * 2)
         w, w_ahead, w_total = np.zeros((3, *lp.tolled.shape), np.float32)
         cost = np.zeros(lp.tolled.shape)
@@ -132,7 +136,7 @@ class Switching:
 
     def _allowed(self, sites: Ints) -> Bools:
         switches = self._region.switches[: self._data.places].take(self._data.site_hub[sites], axis=1)
-        return np.asarray((switches != OFF) & (switches != FREE))
+        return np.asarray((switches != OFF) & (switches != FREE) & self._fits.take(sites, axis=1))
 
     def _is_own(self, sites: Ints) -> Bools:
         return np.asarray(

@@ -17,7 +17,7 @@ from hlctdp.problem.arrays import Ints
 MAX_SAMPLE_ROUNDS = 20
 
 
-def greedy_hubs(data: Data) -> tuple[Ints, int]:
+def greedy_hubs(data: Data, region: Region) -> tuple[Ints, int]:
     """All hubs in the order of the add heuristic for facility location, and how many pay or must open.
 
     It sees only the first and last legs, as if each node sent all its demand to its nearest hub. Half of a
@@ -28,12 +28,16 @@ def greedy_hubs(data: Data) -> tuple[Ints, int]:
     cost = np.bincount(rows.origin, rate, nodes)[:, None] * data.first_cost
     cost += np.bincount(rows.destination, rate, nodes)[:, None] * data.last_cost
     setup_cost, nearest = data.setup_cost[run_starts(data.site_hub)], cost.max(axis=1)
-    order, count = list[int](), 0
-    while len(order) < len(setup_cost):
+    order, count, is_possible = (
+        list[int](),
+        0,
+        np.isin(np.arange(len(setup_cost)), data.site_hub[region.sites]),
+    )
+    while len(order) < is_possible.sum():
         gain = 0.5 * np.maximum(nearest[:, None] - cost, 0).sum(axis=0) - setup_cost
-        gain[data.hub_required], gain[order] = np.inf, -np.inf
+        gain[region.forced], gain[order], gain[~is_possible] = np.inf, -np.inf, -np.inf
         hub = int(gain.argmax())
-        if count == len(order) < data.max_hubs and (gain[hub] > 0 or count < max(data.min_hubs, 1)):
+        if count == len(order) < data.max_hubs and (gain[hub] > 0 or count < max(region.min_hubs, 1)):
             count += 1
         order.append(hub)
         nearest = np.minimum(nearest, cost[:, hub])

@@ -91,7 +91,7 @@ class _Root:
         region = Region.whole(data).narrowed(data)
         if region is None or search.prunes(self.bound):
             return
-        hubs, count = greedy_hubs(data)
+        hubs, count = greedy_hubs(data, region)
         for sites in first_networks(data, region, hubs, count):
             guess = np.zeros(len(sites)) if len(sites) > count else None
             search.networks.evaluate(search.networks.network(sites, guess=guess), data.floor, guess)
