@@ -175,9 +175,14 @@ class Data:
         return deadline
 
     @cached_property
-    def most_load(self) -> float:
-        """No solution loads a hub with more."""
-        return float(self.commodities.demand.max(axis=1).sum())
+    def may_fill(self) -> Bools:
+        """By site. A price for the capacity of any other would only be noise."""
+        return np.asarray(self.capacity < self.commodities.demand.max(axis=1).sum())
+
+    @cached_property
+    def site_group(self) -> Ints:
+        """A number that rises with the site. Those of one group share their multipliers while inactive."""
+        return np.asarray(2 * self.site_hub + ~self.may_fill)
 
     @cached_property
     def twin(self) -> Ints:

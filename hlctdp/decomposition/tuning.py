@@ -60,6 +60,7 @@ class Branching(Record):
     most_passes: int = 16
     patience: float = 4.0
     """A node gets another pass, up to the most, if this many at the latest rate would prune it."""
+    far: float = 1e-9
     widest_gap: float = 0.01
     """A wider gap counts as this one. It mostly means that no good solution is known yet."""
     spare_hubs: int = 8

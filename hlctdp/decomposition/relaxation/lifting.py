@@ -69,7 +69,7 @@ def better_prices(data: Data, sites: Ints, mu: Floats, toll: Floats, load: Float
 
     It takes lambda per unit of load to be spread exponentially. Any mu gives a valid bound.
     """
-    hub = data.site_hub[sites]
+    hub = data.site_group[sites]
     starts, spread = run_starts(hub), SPREAD * np.divide(toll, load, out=mu / 2, where=load > 0)[:, None]
     trial = np.maximum(mu[:, None] + spread * TRIALS, LEAST_KEPT * mu[:, None])
     fall = np.exp(np.divide(mu[:, None] - trial, spread, out=np.zeros_like(trial), where=spread > 0))

@@ -68,11 +68,10 @@ class Relaxation:
         self.floor = data.floor - 1.001 * float(fixed_costs)  # below every solution
         is_active = active[data.site_hub[region.sites]]
         self.sites, self.inactive = region.sites[is_active], region.sites[~is_active]
-        self._y, self._mu, self.gain = np.zeros_like(start.y), start.mu.copy(), start.gain.copy()
+        self._y, self._mu, self.gain = np.zeros_like(start.y), start.mu * data.may_fill, start.gain.copy()
         self._lp = lp = _active_sites(data, region, self.sites)
         self._legs = Legs.of(data, self.sites, region.forced, region.switches)
-        self._may_fill = lp.capacity < data.most_load  # a price at any other site would only be noise
-        self._centre = Centre.of(start.y[self.sites], start.mu[self.sites] * self._may_fill, lp)
+        self._centre = Centre.of(start.y[self.sites], self._mu[self.sites], lp)
         self.switching = Switching(data, region, self.sites, lp, start.switches)
         self._pairing = Pairing(data, region, lp, start.pairs)
         self.mean_y = self._centre.y.copy()
@@ -138,6 +137,7 @@ class Relaxation:
         carried = self.mean_y * self._lp.capacity
         change = carried @ (self._centre.mu - mu[self.sites]) / (carried.sum() or 1)
         mu[self.sites], mu[inactive] = self._centre.mu, np.maximum(mu[inactive] + change, 0)
+        mu *= data.may_fill
 
         at, lifted = self._lift(inactive, keep=False)
         toll, load, surplus = (_total(lifted, name) for name in ("toll", "load", "surplus"))
@@ -152,7 +152,7 @@ class Relaxation:
         self.gain[self.sites] -= self._fines
         self.gain[inactive] -= self._pairing.lifted(inactive)
         fees = fees[:, is_inactive].clip(min=0)
-        mu[inactive] = better_prices(
+        mu[inactive] = data.may_fill[inactive] * better_prices(
             data, inactive, mu[inactive], fees.sum(0), (load[:, at] * (fees > 0)).sum(0)
         )
         bounds = choose_hubs(self._served, self.gain[sites], data.site_hub[sites], self._region)
@@ -195,7 +195,7 @@ class Relaxation:
         reach = np.maximum(reach, tuning.least_reach)
         site_step = tuning.site_step / balance / reach
         stiffness = option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
-        capacity_step = tuning.capacity_step * self._may_fill / np.maximum(stiffness, 1e-30)
+        capacity_step = tuning.capacity_step * self._data.may_fill[self.sites] / np.maximum(stiffness, 1e-30)
         primal, toll_step = self._damping / balance, tuning.toll_step * balance
         weight = self._place_weight[: self._data.places]
         return Steps(
@@ -242,16 +242,16 @@ class Relaxation:
     def _lift(self, sites: Ints, *, keep: bool) -> tuple[Ints, list[Lifted]]:
         """Lift the hubs of these inactive sites, the most promising first. Returns each site's turn, too.
 
-        One site stands for all of a hub's levels: it is as fast as the lowest, and as large as the highest.
+        One site stands for its whole group: it is as fast as the lowest, and as large as the highest.
         """
         data = self._data
-        hub = data.site_hub[sites]
-        starts = run_starts(hub)
+        group = data.site_group[sites]
+        starts = run_starts(group)
         order = np.argsort(-np.maximum.reduceat(self.gain[sites], starts), kind="stable")
         lowest = sites[starts[order]]
         legs = Legs.of(data, np.append(self.sites, lowest), self._region.forced, self._region.switches)
         legs.capacity[len(self.sites) :] = np.maximum.reduceat(data.capacity[sites], starts)[order]
-        at = _positions(hub, data.site_hub[lowest], -1)
+        at = _positions(group, data.site_group[lowest], -1)
         self._mu[sites] = self._mu[lowest][at]
         prices, transfer = Prices.of(legs, np.append(self._centre.mu, self._mu[lowest])), transfers(legs)
         return at, self._share(

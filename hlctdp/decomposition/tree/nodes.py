@@ -122,9 +122,8 @@ class Tree:
                 on_bound(bounds.total)
             latest, passes = relaxation.active_bounds.total, len(trail) - 1
             gap = min(trail[-1], latest) - max(cutoff, relaxation.floor)
-            is_falling = passes > 0 and tuning.patience * (trail[-2] - trail[-1]) >= min(
-                gap, tuning.widest_gap
-            )
+            wanted = min(gap, max(tuning.widest_gap, tuning.far * (node.bound - latest)))
+            is_falling = passes > 0 and tuning.patience * (trail[-2] - trail[-1]) >= wanted
             is_unsettled = latest > min(node.bound, trail[-1]) + gap / 10  # it has yet to regain a bound
             goes_on = passes < node.min_passes or (
                 passes < tuning.most_passes and (is_falling or is_unsettled)
