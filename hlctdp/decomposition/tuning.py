@@ -40,10 +40,8 @@ class Gradient(Record):
     speed: Fraction = 0.6
     """A weight aims at `balance` times the multipliers' move for each unit that x moves. Moves below `still`
     say little. In logarithms, each pass covers the share `speed` of the way."""
-    cold_start: float = 16.0
-    """From lambda = 0 the tolls have far to go. Their margin and steps grow by the square root of this."""
-    cooling: Fraction = 0.55
-    """What is left of that factor after each pass."""
+    first_weight: float = 2.0
+    """As a multiple of the scale. From lambda = 0 the tolls have far to go."""
     damping: Fraction = 0.75
     """What is left of the primal steps once the bound has risen sharply, or twice in a row."""
     sharp_rise: float = 1e-3
@@ -60,7 +58,7 @@ class Branching(Record):
     most_passes: int = 16
     patience: float = 4.0
     """A node gets another pass, up to the most, if this many at the latest rate would prune it."""
-    far: float = 1e-9
+    far: float = 0.2
     widest_gap: float = 0.01
     """A wider gap counts as this one. It mostly means that no good solution is known yet."""
     spare_hubs: int = 8

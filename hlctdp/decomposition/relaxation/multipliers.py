@@ -64,10 +64,10 @@ class Block(NamedTuple):
     links: Records
 
     @classmethod
-    def zero(cls, rows: Commodities, columns: int) -> "Block":
+    def zero(cls, rows: Commodities, columns: int, first_weight: float) -> "Block":
         size = len(rows.origin)
         toll, rule = np.zeros((size, columns + 1), np.float32), np.zeros((size, 2), np.float32)
-        start, weight = np.zeros(size + 1, np.int64), rows.scale.astype(np.float32)
+        start, weight = np.zeros(size + 1, np.int64), (first_weight * rows.scale).astype(np.float32)
         return cls(toll, rule, weight, start, np.empty(0, OPTION), start, np.empty(0, LINK_TOLL))
 
     def support(self) -> "Block":

@@ -38,16 +38,13 @@ class Point:
     blocks: list[Block]  # or none, if lambda, nu and x are all 0
     switches: Saved
     pairs: SavedPairs
-    coldness: float
     damping: float
 
     @classmethod
     def origin(cls, data: Data) -> "Point":
         y, mu = np.zeros((2, len(data.site_hub)))
-        sites, coldness = np.empty(0, np.int64), data.tuning.gradient.cold_start
-        return cls(
-            y, mu, -data.setup_cost, sites, [], Saved.origin(data), SavedPairs.origin(data), coldness, 1.0
-        )
+        sites = np.empty(0, np.int64)
+        return cls(y, mu, -data.setup_cost, sites, [], Saved.origin(data), SavedPairs.origin(data), 1.0)
 
     def without_tolls(self) -> "Point":
         """A start for other commodities."""
@@ -82,9 +79,11 @@ class Relaxation:
             position = np.append(_positions(old, new, -1), len(new))
             self._blocks = share(lambda block: block.moved(column, position), start.blocks)
         else:
-            self._blocks = [Block.zero(rows, self._sides * len(self.sites)) for rows in data.blocks]
+            self._blocks = [
+                Block.zero(rows, self._sides * len(self.sites), self._tuning.first_weight)
+                for rows in data.blocks
+            ]
         self._damping, self._rises, self._passes, self.work = start.damping, 0, 0, 0
-        self._coldness = start.coldness if start.blocks else self._tuning.cold_start
         self._price()
 
     def advance(self) -> None:
@@ -117,7 +116,7 @@ class Relaxation:
         np.maximum(centre.mu + steps.capacity * overload, 0, out=centre.mu)
         self.mean_y = centre.y_total / tuning.steps_per_pass
 
-        before, self._coldness = self.active_bounds.total, max(self._coldness * tuning.cooling, 1.0)
+        before = self.active_bounds.total
         self._price()
         rise = self.active_bounds.total - before
         self._rises = self._rises + 1 if rise > 0 else 0
@@ -178,9 +177,7 @@ class Relaxation:
         self._y[self.sites], self._mu[self.sites] = self._centre.y, self._centre.mu
         switches = self.switching.saved(entering, toll)
         pairs = self._pairing.saved()
-        return Point(
-            self._y, self._mu, self.gain, sites, blocks, switches, pairs, self._coldness, self._damping
-        )
+        return Point(self._y, self._mu, self.gain, sites, blocks, switches, pairs, self._damping)
 
     def _columns(self, sites: Ints) -> Ints:
         """A number for each column of tolls, which is the same in every region."""
@@ -188,22 +185,21 @@ class Relaxation:
 
     def _steps(self) -> tuple[Steps, SwitchSteps]:
         """Each primal step is divided by the weight of the commodities whose tolls move its variable."""
-        lp, tuning, balance = self._lp, self._tuning, self._coldness**0.5
-        option_step = tuning.option_step / balance
+        lp, tuning, damping = self._lp, self._tuning, self._damping
         reach = np.maximum.reduceat(self._reach, lp.hub_start[:-1]) + self._pairing.reach
         reach += tuning.rule_reach * np.bincount(lp.undecided, self._place_weight, len(reach) + 1)[:-1]
-        reach = np.maximum(reach, tuning.least_reach)
-        site_step = tuning.site_step / balance / reach
-        stiffness = option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
+        site_step = tuning.site_step / np.maximum(reach, tuning.least_reach)
+        stiffness = (
+            tuning.option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
+        )
         capacity_step = tuning.capacity_step * self._data.may_fill[self.sites] / np.maximum(stiffness, 1e-30)
-        primal, toll_step = self._damping / balance, tuning.toll_step * balance
         weight = self._place_weight[: self._data.places]
         return Steps(
-            option_step * self._damping, site_step * self._damping, toll_step, capacity_step
+            tuning.option_step * damping, site_step * damping, tuning.toll_step, capacity_step
         ), SwitchSteps(
-            np.divide(tuning.place_step * primal, weight, out=np.zeros_like(weight), where=weight > 0),
-            tuning.fee_step * toll_step * weight,
-            tuning.link_step * primal / np.maximum(self._link_reach, tuning.least_link_reach) * lp.tolled,
+            np.divide(tuning.place_step * damping, weight, out=np.zeros_like(weight), where=weight > 0),
+            tuning.fee_step * tuning.toll_step * weight,
+            tuning.link_step * damping / np.maximum(self._link_reach, tuning.least_link_reach) * lp.tolled,
         )
 
     def _price(self) -> None:
@@ -213,7 +209,7 @@ class Relaxation:
             values[~(values < DIVERGED)] = 0
         prices = Prices.of(self._legs, mu)
         least_toll = tuning.least_toll if len(self.inactive) else 0.0
-        settings = Settings(tuning.margin * self._coldness**0.5, least_toll, self.switching.home)
+        settings = Settings(tuning.margin, least_toll, self.switching.home)
         results = self._share(
             lambda b: price(data.blocks[b], self._blocks[b], lp, self._legs, prices, settings),
             range(len(data.blocks)),
