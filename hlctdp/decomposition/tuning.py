@@ -61,6 +61,9 @@ class Branching(Record):
     far: float = 0.2
     widest_gap: float = 0.01
     """A wider gap counts as this one. It mostly means that no good solution is known yet."""
+    inherit_from: int = 20_000
+    inherit_work: int = 60_000
+    """From so many commodities on, the instance without switches gets up to this work for each of them."""
     spare_hubs: int = 8
     """The greedy network's hubs are active at first, and this many others."""
     excess_share: Fraction = 0.25

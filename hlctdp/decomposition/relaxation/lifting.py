@@ -2,6 +2,7 @@
 
 Hub after hub gets the least lambda that covers its options with the active sites and with the hubs before
 it. Only the sums of these multipliers are kept, so an inactive hub takes no memory for each commodity.
+A commodity that pays for a link now may pay as much for an inactive hub's links, and the hub only the rest.
 Side 0 of a route is its first hub, and side 1 its last. Under single allocation each side has its own lambda.
 """
 
@@ -31,6 +32,7 @@ class Lifted(NamedTuple):
     toll: Floats  # (E, H) the sum of lambda
     load: Floats  # (E, H) the demand of the options that set it
     surplus: Floats  # (E, S + H) how far each lambda can fall before its commodity's best changes, summed
+    link: Floats  # (H, 2, S + H) the tolls for the hub's link to each earlier site, and from it; or no rows
     each: Singles  # (C, sides with a lambda, H) lambda, or no rows if that is not wanted
 
 
@@ -43,22 +45,24 @@ class _Scratch(NamedTuple):
     worth: Floats  # (2, S + H) the largest of `paired` and `alone`
     partners: Records  # (R, 2, S + H + 1)
     listed: Ints  # (R, 2) how many partners there are
+    link_toll: Floats  # (S + H,)
     transfer_cost: Floats  # (2, S + H, S + H) from each site, and to it, so that both are read along a row
     transfer_time: Floats
 
 
 def lift(
-    rows: Commodities, block: Block, best: Floats, legs: Legs, prices: Prices, transfer: Floats, keep: bool
+    rows: Commodities, block: Block, best: Floats, legs: Legs, prices: Prices, transfer: Floats, keep: bool, by_link: bool
 ) -> Lifted:
     """`legs` and `prices` cover the active sites and then one site for each inactive hub."""
     sites, levels, sides = len(legs.node), rows.demand.shape[1], 1 + legs.is_single
     hubs, payees = sites - (block.toll.shape[1] - 1) // sides, len(legs.first_cost) if legs.is_single else 1
     each = np.zeros((len(best) * keep, sides, hubs), np.float32)
-    out = Lifted(np.zeros((payees, hubs)), np.zeros((payees, hubs)), np.zeros((payees, sites)), each)
+    toll, load = np.zeros((2, payees, hubs))
+    out = Lifted(toll, load, np.zeros((payees, sites)), np.zeros((hubs * by_link, 2, sites)), each)
     scratch = _Scratch(
         np.empty((levels, 2, sites)), np.empty((levels, 2, sites)), np.empty((levels, sites)),
         np.empty((2, sites)), np.empty((levels, 2, sites + 1), PARTNER), np.zeros((levels, 2), np.int64),
-        transfer[0], transfer[1],
+        np.zeros(sites), transfer[0], transfer[1],
     )  # fmt: skip
     _lift(rows, block, best, legs, prices, Scan.of(legs._replace(has_links=False), 0), scratch, out)
     return out
@@ -101,9 +105,12 @@ def _lift(
             )
         work.detour[0], work.detour[1] = block.rule[c, 0], block.rule[c, 1]
         _prepare(rows, c, legs, prices, work, scratch)
+        for_link = 0.0
+        for t in range(block.link_start[c], block.link_start[c + 1] if len(out.link) else 0):
+            for_link = max(for_link, block.links[t].toll)
         for s in range(len(legs.node)):
             if max(scratch.worth[0, s], scratch.worth[1, s]) > best[c]:
-                first, last = _cover(rows, c, s, legs, scratch, best[c], out) if s >= active else (0.0, 0.0)
+                first, last = _cover(rows, c, s, legs, scratch, best[c], for_link, out) if s >= active else (0.0, 0.0)
                 _add_partner(rows, c, s, 0, legs, scratch, first, best[c])
                 _add_partner(rows, c, s, 1, legs, scratch, last, best[c])
         if legs.is_single:
@@ -141,28 +148,51 @@ def _prepare(rows: Commodities, c: int, legs: Legs, prices: Prices, work: Scan, 
 
 @inline_kernel
 def _cover(
-    rows: Commodities, c: int, s: int, legs: Legs, scratch: _Scratch, best: float, out: Lifted
+    rows: Commodities, c: int, s: int, legs: Legs, scratch: _Scratch, best: float, for_link: float, out: Lifted
 ) -> tuple[float, float]:
     """An inactive hub's least lambda on each side. Two different ones share what it gains alone."""
     h = s - (len(legs.node) - out.toll.shape[1])
-    alone, alone_load = _best_alone(rows, c, s, scratch)
-    floor = best if legs.is_single else max(best, alone)
-    first, first_load = _best_paired(rows, c, s, 0, legs, scratch, floor)
-    last, last_load = _best_paired(rows, c, s, 1, legs, scratch, floor if legs.is_single else first)
-    first, last = first - best, last - best
+    alone, alone_demand = _best_alone(rows, c, s, scratch)
+    floor = (best if legs.is_single else max(best, alone)) + for_link
+    first, first_demand = _best_paired(rows, c, s, 0, legs, scratch, floor)
+    last, last_demand = _best_paired(rows, c, s, 1, legs, scratch, floor if legs.is_single else first)
+    first, last = max(first - for_link - best, 0.0), max(last - for_link - best, 0.0)
+    last_demand *= legs.last_load
     if legs.is_single:
         rest = max(alone - best - first - last, 0.0) / 2
         first, last = first + rest, last + rest
         out.toll[rows.destination[c], h] += last
-        out.load[rows.destination[c], h] += last_load * legs.last_load
+        out.load[rows.destination[c], h] += last_demand
     else:
-        first, first_load = last, (last_load * legs.last_load or first_load)
+        first, first_demand = last, (last_demand or first_demand)
     payee = rows.origin[c] * legs.is_single
     out.toll[payee, h] += first
-    out.load[payee, h] += first_load or alone_load * (alone > best)
+    out.load[payee, h] += first_demand or alone_demand * (alone > best)
     if len(out.each):
         out.each[c, 0, h], out.each[c, -1, h] = first, last
+    for side in range(2 * (for_link > 0)):
+        _pay_links(rows, c, s, side, legs, scratch, best + (last if side else first), out.link[h, side])
     return first, last
+
+
+@inline_kernel
+def _pay_links(
+    rows: Commodities, c: int, s: int, side: int, legs: Legs, scratch: _Scratch, covered: float, total: Floats
+) -> None:
+    """Each link gets the most by which an option through it beats what is `covered`."""
+    cost, time, toll = scratch.transfer_cost[side, s], scratch.transfer_time[side, s], scratch.link_toll
+    for r in range(rows.demand.shape[1]):
+        spare = rows.deadline[c, r] - _leg_time(rows, c, s, side, legs)
+        left = rows.income[c, r] - scratch.paid[r, side, s] - covered
+        for t in range(scratch.listed[r, 1 - side] * (scratch.paired[r, side, s] > covered)):
+            partner = scratch.partners[r, 1 - side, np.uint64(t)]
+            excess = left - partner.paid - rows.rate[c, r] * cost[partner.site]
+            if excess > toll[partner.site] and spare - partner.time - time[partner.site] >= 0:
+                total[partner.site] += excess - toll[partner.site]
+                toll[partner.site] = excess
+    for r in range(rows.demand.shape[1]):
+        for t in range(scratch.listed[r, 1 - side]):
+            toll[scratch.partners[r, 1 - side, np.uint64(t)].site] = 0
 
 
 @inline_kernel

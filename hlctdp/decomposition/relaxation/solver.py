@@ -150,6 +150,10 @@ class Relaxation:
         self.gain[sites] = fees.sum(axis=0) + mu[sites] * data.capacity[sites] - data.setup_cost[sites]
         self.gain[self.sites] -= self._fines
         self.gain[inactive] -= self._pairing.lifted(inactive)
+        if len(link := _total(lifted, "link")):
+            hubs = np.empty(len(link), np.int64)
+            hubs[at] = data.site_hub[inactive]
+            self.gain[inactive] += self.switching.lifted_links(hubs, link)[at]
         fees = fees[:, is_inactive].clip(min=0)
         mu[inactive] = data.may_fill[inactive] * better_prices(
             data, inactive, mu[inactive], fees.sum(0), (load[:, at] * (fees > 0)).sum(0)
@@ -250,8 +254,9 @@ class Relaxation:
         at = _positions(group, data.site_group[lowest], -1)
         self._mu[sites] = self._mu[lowest][at]
         prices, transfer = Prices.of(legs, np.append(self._centre.mu, self._mu[lowest])), transfers(legs)
+        by_link = legs.has_links and not (keep or len(data.forced_cost))
         return at, self._share(
-            lambda b: lift(data.blocks[b], self._blocks[b], self._best[b], legs, prices, transfer, keep),
+            lambda b: lift(data.blocks[b], self._blocks[b], self._best[b], legs, prices, transfer, keep, by_link),
             range(len(data.blocks)),
         )
 

@@ -101,6 +101,14 @@ class Switching:
         gain = toll - self._worth[:, None]
         return np.where(self._is_own(sites), gain, np.maximum(gain, 0)) * self._allowed(sites)
 
+    def lifted_links(self, hubs: Ints, toll: Floats) -> Floats:
+        """What each inactive hub gains by its links. `toll` is as in `Lifted`, for these hubs."""
+        first, last = np.broadcast_arrays(hubs[:, None], np.append(self._lp.hub, hubs))
+        links = np.stack([first, last], axis=1), np.stack([last, first], axis=1)
+        gain = toll - self._data.link_cost[links]
+        np.maximum.at(self._link_gain, links, gain.clip(max=0))
+        return np.asarray(gain.clip(min=0).sum(axis=(1, 2)))
+
     def bounds(self, bounds: Bounds, toll: Floats, surplus: Floats) -> Bounds:
         """The bounds with each switch on and off. `toll` and `surplus` are by site of the region."""
         data, region = self._data, self._region

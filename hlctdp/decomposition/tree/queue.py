@@ -63,7 +63,7 @@ class TaskQueue:
 
     def __init__(self, first: Task, threads: int, tuning: Tuning, before_step: Callable[[], None]) -> None:
         self._threads, self._fair_share, self._before_step = threads, tuning.fair_share, before_step
-        self._closed, self.stopped, self._lent = -math.inf, threading.Event(), 0
+        self._closed, self.stopped, self._lent, self.spent = -math.inf, threading.Event(), 0, 0
         self._owed = -tuning.fair_share * tuning.first_wait  # work, to the task that has waited longest
         self._waiting: dict[int, Task] = {}  # by ticket, the oldest first
         self._ranked: list[tuple[tuple[float, int], int]] = []  # a heap, which may hold spent tickets too
@@ -124,13 +124,20 @@ class TaskQueue:
         finally:
             self.stop()
 
+    def step_once(self) -> bool:
+        """In place of `work`, for a search within another search's task. False if no task is left."""
+        if (task := self._take()) is not None and not isinstance(task, Batch):
+            self._step(task)
+        return task is not None
+
     def _step(self, task: Task) -> None:
         self._before_step()
         before, work, followers = task.progress, task.work, list(task.step())
         if any(type(follower) is type(task) and not follower.progress > before for follower in followers):
             raise StallError(f"a step of {type(task).__name__} made no progress")
         with self._changed:
-            self._owed += max(task.work - work, 1) * (self._fair_share - self._running.pop(task))
+            self.spent += (spent := max(task.work - work, 1))
+            self._owed += spent * (self._fair_share - self._running.pop(task))
             for follower in followers:
                 self._add(follower)
             self._changed.notify_all()

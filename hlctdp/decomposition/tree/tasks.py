@@ -1,8 +1,9 @@
 """The kinds of work that make up a search, and what each leaves to do."""
 
+import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -21,23 +22,25 @@ from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree
 from hlctdp.decomposition.tree.queue import Task, TaskQueue
 from hlctdp.decomposition.tree.root import first_networks, greedy_hubs, root_node, solve_sample
+from hlctdp.decomposition.workers import Share
 from hlctdp.problem.refutation import refutes
 
 
 class BranchAndBound:
     """What the tasks of one search share. `nodes` counts those of the tree and of the leaves together."""
 
-    def __init__(self, data: Data, gap: float, threads: int) -> None:
+    def __init__(self, data: Data, gap: float, threads: int, share: Share | None = None) -> None:
         self.data, self.incumbent, self.nodes = data, Incumbent(data, gap), 0
         self.threads, self.second_bound = threads, math.inf  # the bound of another method
         self.queue = TaskQueue(_Root(self, data.ceiling), threads, data.tuning, self._refresh)
+        self.share = share or self.queue.share
         self.samples: list[Networks] = []
         for size, least in data.tuning.guessing.samples:
             if len(data.source) >= least:
                 sample = data.sample(size)
-                self.samples.append(Networks(sample, Incumbent(sample, gap), self.queue.share, self.guide))
-        self.networks = Networks(data, self.incumbent, self.queue.share, self.guide)
-        self.tree = Tree(folded(data), self.incumbent, self.queue.share)
+                self.samples.append(Networks(sample, Incumbent(sample, gap), self.share, self.guide))
+        self.networks = Networks(data, self.incumbent, self.share, self.guide)
+        self.tree = Tree(folded(data), self.incumbent, self.share)
         self._local_search, self._diving = LocalSearch(self.networks), Diving(self.networks, self.tree)
 
     @property
@@ -50,6 +53,17 @@ class BranchAndBound:
         yield from self._local_search.improve(rounding)
         if dive and (dived := (yield from self._diving.improve(node, rounding))) is not None:
             yield from self._local_search.improve(dived)
+
+    def inherit_bound(self) -> Iterator[Spent]:
+        """Solve a large instance without its switches first. That is far quicker, and its bound holds."""
+        data, tuning = self.data, self.data.tuning.branching
+        if not len(data.switch_cost) or len(data.source) < tuning.inherit_from or self.tree.data is not data:
+            return
+        plain = replace(data, places=0, switch_cost=data.switch_cost[:0], forced_cost=np.zeros((0, 0)))
+        other = BranchAndBound(plain, max(self.incumbent.gap, 1e-5), 1, self.share)
+        while (spent := other.queue.spent) < tuning.inherit_work * len(data.source) and other.queue.step_once():
+            self.second_bound = min(self.second_bound, other.bound())
+            yield 0, other.queue.spent - spent
 
     def bound(self) -> float:
         """No solution earns more. It is -inf once that is proven of all parts, and none had a solution."""
@@ -100,10 +114,10 @@ class _Root:
         root = root_node(data, region, hubs[: count + data.tuning.branching.spare_hubs])
         rounding = None
         for sample in search.samples if not region.has_its_sites else ():
-            root, latest = solve_sample(root, sample, search.queue.share)
+            root, latest = solve_sample(root, sample, search.share)
             rounding = latest or rounding
-        if rounding is not None:
-            yield _Heuristic(search, search.guess(root, rounding, 0, False))
+        guesses = search.guess(root, rounding, 0, False) if rounding else ()
+        yield _Heuristic(search, itertools.chain(guesses, search.inherit_bound()))
         yield _Branch(search, root, self.bound)
 
 
