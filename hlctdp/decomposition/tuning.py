@@ -77,7 +77,7 @@ class Branching(Record):
     hub_weight: float = 0.02
     """The least that a site counts for against a switch, since even a free one changes many routes."""
     trust: float = 1.0
-    count_weight: float = 0.3
+    count_weight: float = 1.0
     """How much a fractional number of hubs counts as a split, against a fractional hub of the mean size."""
 
 

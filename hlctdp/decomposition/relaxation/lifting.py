@@ -51,7 +51,14 @@ class _Scratch(NamedTuple):
 
 
 def lift(
-    rows: Commodities, block: Block, best: Floats, legs: Legs, prices: Prices, transfer: Floats, keep: bool, by_link: bool
+    rows: Commodities,
+    block: Block,
+    best: Floats,
+    legs: Legs,
+    prices: Prices,
+    transfer: Floats,
+    keep: bool,
+    by_link: bool,
 ) -> Lifted:
     """`legs` and `prices` cover the active sites and then one site for each inactive hub."""
     sites, levels, sides = len(legs.node), rows.demand.shape[1], 1 + legs.is_single
@@ -110,7 +117,9 @@ def _lift(
             for_link = max(for_link, block.links[t].toll)
         for s in range(len(legs.node)):
             if max(scratch.worth[0, s], scratch.worth[1, s]) > best[c]:
-                first, last = _cover(rows, c, s, legs, scratch, best[c], for_link, out) if s >= active else (0.0, 0.0)
+                first, last = (
+                    _cover(rows, c, s, legs, scratch, best[c], for_link, out) if s >= active else (0.0, 0.0)
+                )
                 _add_partner(rows, c, s, 0, legs, scratch, first, best[c])
                 _add_partner(rows, c, s, 1, legs, scratch, last, best[c])
         if legs.is_single:
@@ -148,7 +157,14 @@ def _prepare(rows: Commodities, c: int, legs: Legs, prices: Prices, work: Scan, 
 
 @inline_kernel
 def _cover(
-    rows: Commodities, c: int, s: int, legs: Legs, scratch: _Scratch, best: float, for_link: float, out: Lifted
+    rows: Commodities,
+    c: int,
+    s: int,
+    legs: Legs,
+    scratch: _Scratch,
+    best: float,
+    for_link: float,
+    out: Lifted,
 ) -> tuple[float, float]:
     """An inactive hub's least lambda on each side. Two different ones share what it gains alone."""
     h = s - (len(legs.node) - out.toll.shape[1])

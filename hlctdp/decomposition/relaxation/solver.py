@@ -256,7 +256,9 @@ class Relaxation:
         prices, transfer = Prices.of(legs, np.append(self._centre.mu, self._mu[lowest])), transfers(legs)
         by_link = legs.has_links and not (keep or len(data.forced_cost))
         return at, self._share(
-            lambda b: lift(data.blocks[b], self._blocks[b], self._best[b], legs, prices, transfer, keep, by_link),
+            lambda b: lift(
+                data.blocks[b], self._blocks[b], self._best[b], legs, prices, transfer, keep, by_link
+            ),
             range(len(data.blocks)),
         )
 

@@ -26,6 +26,7 @@ class LocalSearch:
     def improve(self, rounding: Rounding) -> Iterator[Spent]:
         """Search from a rounded LP solution, if it is good enough. Yields after each step."""
         networks, sites = self._networks, rounding.sites
+        self._switched = rounding.given_hubs(self._data)
         self._effort += self._tuning.moves_per_node * len(self._data.source)
         worthwhile = self._best_bound - self._tuning.worth_improving * abs(self._best_bound)
         if self._evaluate(networks, sites, min(worthwhile, networks.incumbent.cutoff)).bound <= worthwhile:
@@ -37,7 +38,7 @@ class LocalSearch:
         if (bound := self._evaluate(networks, sites).bound) > self._best_bound:
             self._best_bound = bound
             if bound > networks.incumbent.cutoff:
-                yield from LeafSolver(networks.leaf(networks.network(sites))).dive()
+                yield from LeafSolver(networks.leaf(networks.network(sites, switched=self._switched))).dive()
 
     def _descend(self, networks: Networks, sites: Ints, rounding: Rounding) -> Generator[Spent, None, Ints]:
         current, guide = self._evaluate(networks, sites), networks.guide
@@ -68,7 +69,7 @@ class LocalSearch:
     def _evaluate(
         self, networks: Networks, sites: Ints, enough: float = -math.inf, guess: Floats | None = None
     ) -> Evaluation:
-        return networks.evaluate(networks.network(sites, enough, guess), enough, guess)
+        return networks.evaluate(networks.network(sites, enough, guess, self._switched), enough, guess)
 
     def _guess(self, sites: Ints, prices: Floats, other: Ints) -> Floats:
         """Each site of the other network gets the price of the nearest of these."""

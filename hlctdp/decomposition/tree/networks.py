@@ -38,11 +38,20 @@ class Networks:
         """The commodities of all evaluations so far, with those of the guide."""
         return self._listed + (self.guide.effort if self.guide else 0)
 
-    def network(self, sites: Ints, enough: float = -math.inf, guess: Floats | None = None) -> Region:
-        """A good network with these sites, unless it seems to earn no more than `enough`."""
+    def network(
+        self,
+        sites: Ints,
+        enough: float = -math.inf,
+        guess: Floats | None = None,
+        switched: Floats | None = None,
+    ) -> Region:
+        """A good network with these sites, near `switched`, unless it seems to earn no more than `enough`."""
         if not self.data.places:
-            return Region.network(self.data, sites)
-        network, tried = self._allocated.get(sites.tobytes()) or (Region.network(self.data, sites), math.inf)
+            return Region.network(self.data, sites, switched)
+        network, tried = self._allocated.get(sites.tobytes()) or (
+            Region.network(self.data, sites, switched),
+            math.inf,
+        )
         if enough < tried:
             prices = self.evaluate(network).prices if guess is None else guess
             network = reallocated(self.data, network, prices, enough)

@@ -35,6 +35,15 @@ class Rounding(NamedTuple):
         likeliest = sites[np.lexsort((-y[sites], hub))[first]]
         return cls(own, switched, np.sort(likeliest[np.argsort(-opened, kind="stable")[:count]]))
 
+    def given_hubs(self, data: Data) -> Floats:
+        """`switched`, with each link as a share of how far both its hubs are open, or 1 if they are not."""
+        switched = self.switched.copy()
+        if len(links := switched[data.places :]):
+            opened = np.bincount(data.site_hub, self.y)
+            both = np.minimum.outer(opened, opened)
+            links[:] = np.where(both > NEARLY, links / both.clip(min=NEARLY), 1)
+        return switched
+
     def followed(self, data: Data, region: Region) -> Region | None:
         """A step of a dive. It makes the choices that are whole, and the likeliest others, sites first."""
         if not region.has_its_sites:

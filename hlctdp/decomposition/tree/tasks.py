@@ -50,6 +50,10 @@ class BranchAndBound:
     def guess(self, node: Node, rounding: Rounding, work: int, dive: bool) -> Iterator[Spent]:
         """Look for good networks near an LP solution of this node, which has taken so much `work`."""
         self._diving.credit += self.data.tuning.guessing.dive_work * work
+        if self.data.places:
+            self.networks.evaluate(
+                Region.network(self.data, rounding.sites, rounding.switched), self.incumbent.cutoff
+            )
         yield from self._local_search.improve(rounding)
         if dive and (dived := (yield from self._diving.improve(node, rounding))) is not None:
             yield from self._local_search.improve(dived)
@@ -61,9 +65,9 @@ class BranchAndBound:
             return
         plain = replace(data, places=0, switch_cost=data.switch_cost[:0], forced_cost=np.zeros((0, 0)))
         other = BranchAndBound(plain, max(self.incumbent.gap, 1e-5), 1, self.share)
-        while (spent := other.queue.spent) < tuning.inherit_work * len(data.source) and other.queue.step_once():
+        while other.queue.spent < tuning.inherit_work * len(data.source) and other.queue.step_once():
             self.second_bound = min(self.second_bound, other.bound())
-            yield 0, other.queue.spent - spent
+            yield 0, 1  # real work would earn the root a turn in between
 
     def bound(self) -> float:
         """No solution earns more. It is -inf once that is proven of all parts, and none had a solution."""
