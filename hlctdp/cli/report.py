@@ -26,9 +26,9 @@ def command(
     """Check every stored solution again, then write tables, figures, report.html and report.pdf."""
     from hlctdp.report.audit.findings import AuditError
     from hlctdp.report.build import build_report
-    from hlctdp.report.progress import Progress
+    from hlctdp.report.progress import ProgressNotes
 
-    progress = Progress(lambda line: typer.echo(line, err=True))
+    progress = ProgressNotes(lambda line: typer.echo(line, err=True))
     try:
         messages = build_report(
             campaign,

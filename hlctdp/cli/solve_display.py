@@ -47,7 +47,7 @@ def print_summary(explained: Explanation, result: Result, method: str) -> None:
         ("Time", f"{result.build_seconds:.2f} s to prepare, {search}"),
     ]
     solution = result.solution
-    if result.cause:
+    if result.cause and result.cause != explained.cause:
         lines.append(("Cause", result.cause))
     if not solution.hubs and solution.status in _REMEDIES:
         found = "any solution" if solution.objective is None else "a network that makes a profit"

@@ -1,7 +1,9 @@
 """Getting every kernel compiled or loaded before a clock starts. Run as a module to fill the cache."""
 
 import functools
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 
@@ -22,17 +24,37 @@ from hlctdp.decomposition.tuning import Tuning
 from hlctdp.decomposition.workers import alone
 from hlctdp.problem.arrays import Arrays
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
+from hlctdp.problem.search import BACKGROUND
+
+
+def load_kernels() -> None:
+    """Ctrl-C ends the wait at once. The compiler would swallow it, so that runs on a thread of its own."""
+    try:
+        _loading().result()
+    except Exception:
+        _loading.cache_clear()
+        raise
 
 
 @functools.cache
-def load_kernels() -> None:
+def _loading() -> Future[None]:
     """Of jobs that start together, one compiles and the others load. A damaged cache is rebuilt."""
-    with _turn():
+    done: Future[None] = Future()
+
+    def load() -> None:
         try:
-            _call_every_kernel()
-        except Exception:
-            renew_cache()
-            _call_every_kernel()
+            with _turn():
+                try:
+                    _call_every_kernel()
+                except Exception:
+                    renew_cache()
+                    _call_every_kernel()
+            done.set_result(None)
+        except BaseException as error:
+            done.set_exception(error)
+
+    threading.Thread(target=load, name=BACKGROUND, daemon=True).start()
+    return done
 
 
 @contextmanager

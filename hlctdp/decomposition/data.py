@@ -12,7 +12,7 @@ from hlctdp.decomposition.jit import lean_kernel
 from hlctdp.decomposition.scales import scales
 from hlctdp.decomposition.tuning import Tuning
 from hlctdp.problem.arrays import SLACK, Arrays, Bools, Floats, Ints
-from hlctdp.problem.best_routes import BestRoutes, Legs
+from hlctdp.problem.best_routes import BestRoutes, HubLegs
 
 MAX_BLOCKS = 128
 LARGEST = 1e280
@@ -38,7 +38,7 @@ class Data:
     places: int  # the nodes that are each allocated to one hub: all of them, or none
     switch_cost: Floats  # a row for each of the places, and if links cost anything, for each hub
     forced_cost: Floats  # (K, K) or (0, 0): of the links that two open hubs must have, which need no switch
-    last_load: float  # 1 if a route's demand also counts at its last hub, or else 0
+    loads_last: bool  # a route's demand also counts at its last hub
     min_hubs: int
     max_hubs: int
     site_exists: Bools  # (S,)
@@ -54,8 +54,8 @@ class Data:
     def of(cls, arrays: Arrays, tuning: Tuning) -> "Data":
         """Raises an ArithmeticError if the figures are too far apart for double precision."""
         hub, levels = arrays.hub_node, arrays.capacity.shape[1]
-        costs = Legs.of(arrays.cost, hub, (arrays.collection, arrays.alpha, arrays.distribution))
-        times = Legs.of(arrays.time, hub, (1.0, arrays.gamma, 1.0))
+        costs = HubLegs.of(arrays.cost, hub, (arrays.collection, arrays.alpha, arrays.distribution))
+        times = HubLegs.of(arrays.time, hub, (1.0, arrays.gamma, 1.0))
         cheapest, fastest = (
             BestRoutes(legs, min_plus).least * (1 - 1e-15)
             for legs in (costs, times.with_stops(arrays.transit_time[:, 0]))
@@ -82,7 +82,7 @@ class Data:
             places=places,
             switch_cost=np.vstack([np.zeros((places, len(hub))), links / money]),
             forced_cost=forced / money,
-            last_load=float(not arrays.collected),
+            loads_last=not arrays.collected,
             min_hubs=arrays.min_hubs,
             max_hubs=arrays.max_hubs,
             site_exists=arrays.has_hub_level.flatten(),

@@ -25,8 +25,8 @@ def fitting(data: Data, sites: Ints, forced: Bools, switches: Switches) -> Bools
     fits = np.ones((len(data.first_cost), len(sites)), np.bool_)
     if (demand := data.required_demand) is not None:
         is_member, sent = members(data, sites, switches), demand.sum(axis=1)[:, None]
-        between = (demand + demand.T - 2 * np.diag(demand.diagonal())) * data.last_load
-        alone = sent + (demand.sum(axis=0) - demand.diagonal())[:, None] * data.last_load
+        between = (demand + demand.T - 2 * np.diag(demand.diagonal())) * data.loads_last
+        alone = sent + (demand.sum(axis=0) - demand.diagonal())[:, None] * data.loads_last
         shared = between @ is_member
         load = ((alone - shared / 2) * is_member).sum(axis=0) + (alone - shared) * ~is_member
         fits &= load - 1e-11 * data.least_load <= data.capacity[sites]

@@ -28,7 +28,7 @@ def folded(data: Data) -> Data:
     )
     origin, destination = np.divmod(pairs, places)
     demand, income, rate = (_sums(pair, values) for values in (rows.demand, rows.income, rows.rate))
-    if not data.last_load:
+    if not data.loads_last:
         collected, started = _sums(i, rows.demand, places), _sums(origin, demand, places)
         if (collected[started == 0] > 0).any():
             return data

@@ -39,8 +39,9 @@ class Legs(NamedTuple):
     last_time: Floats  # (n, S)
     onward_time: Floats  # (n, S) the least time from a site, through a second one, to a node
     inward_time: Floats  # (n, S) the least time from a node, through a first site, to a second one
-    last_load: float  # 1 if a route's demand also counts at its last hub, or else 0
-    is_single: bool  # each place uses one hub
+    loads_last: bool  # a route's demand also counts at its last hub
+    toll_per_side: bool  # a route pays a toll to the allocation of each of its ends, and none to a site
+    may_reroute: bool  # a commodity may change its hubs, whatever the others do
     has_links: bool  # links cost something
 
     @classmethod
@@ -65,7 +66,7 @@ class Legs(NamedTuple):
             data.first_cost.take(hub, axis=1), data.transfer_cost[hub].take(hub, axis=1),
             data.last_cost.take(hub, axis=1), first_time, transfer_time, last_time,
             min_plus(last_time, transfer_time.T), min_plus(first_time, transfer_time),
-            data.last_load, data.places > 0, has_links,
+            data.loads_last, data.places > 0, data.places == 0, has_links,
         )  # fmt: skip
 
 
@@ -79,7 +80,7 @@ class Prices(NamedTuple):
     @classmethod
     def of(cls, legs: Legs, mu: Floats) -> "Prices":
         transfer = np.where(np.isinf(legs.transfer_time), -LOWEST, legs.transfer_cost)
-        first, last = legs.first_cost + mu, legs.last_cost + mu * legs.last_load
+        first, last = legs.first_cost + mu, legs.last_cost + mu * legs.loads_last
         first[np.isinf(legs.first_time)] = last[np.isinf(legs.last_time)] = -LOWEST
         return cls(mu, min_plus(last, transfer.T), min_plus(first, transfer))
 
@@ -104,7 +105,7 @@ class Scan(NamedTuple):
         sites, toll = len(legs.node), np.zeros(len(legs.node))
         tolls = (
             toll,
-            toll.copy() if legs.is_single else toll,
+            toll.copy() if legs.toll_per_side else toll,
             np.zeros((sites if legs.has_links else 1, sites)),
         )
         found = np.empty(levels * sites * (sites + 1) + 1, FOUND)
@@ -260,14 +261,14 @@ def bound_by_site(rows: Commodities, c: int, r: int, legs: Legs, prices: Prices,
     )
     off_origin, off_destination = work.detour[0], work.detour[1]
     first_cost, last_cost, mu = legs.first_cost[i], legs.last_cost[j], prices.capacity
-    first_toll, last_toll, pays_twice = work.first_toll, work.last_toll, 1.0 * legs.is_single
+    first_toll, last_toll, pays_twice = work.first_toll, work.last_toll, 1.0 * legs.toll_per_side
     first_time, last_time, capacity = legs.first_time[i], legs.last_time[j], legs.capacity
     head, tail, alone, as_first, as_last = work.head, work.tail, work.alone, work.as_first, work.as_last
     for s in range(len(node)):
         rent = demand * mu[s] + (0.0 if demand <= capacity[s] else np.inf)
         head[s] = rate * first_cost[s] + (0.0 if node[s] == i else off_origin) + first_toll[s] + rent
         last_leg = rate * last_cost[s] + (0.0 if node[s] == j else off_destination)
-        tail[s] = last_leg + last_toll[s] + (rent if legs.last_load else 0.0)
+        tail[s] = last_leg + last_toll[s] + (rent if legs.loads_last else 0.0)
         late = 0.0 if first_time[s] + last_time[s] <= deadline else np.inf
         alone[s] = income - head[s] - last_leg - pays_twice * last_toll[s] - late
     weight, onward, onward_time = min(demand, rate), prices.onward[j], legs.onward_time[j]
@@ -299,10 +300,10 @@ def is_dominated(legs: Legs, i: int, a: int, b: int, j: int, deadline: float) ->
     That route must be on time, cost no more, and obey the first and last hub rule whenever this one does.
     It must also need no other switch, and load no other hub.
     """
-    if a == b or legs.is_single:
+    if a == b or not legs.may_reroute:
         return False
     cost, free_start, free_end = route_cost(legs, i, a, b, j), legs.node[a] != i, legs.node[b] != j
-    free_start &= legs.last_load > 0
+    free_start &= legs.loads_last
     if free_start and route_cost(legs, i, b, b, j) <= cost and route_time(legs, i, b, b, j) <= deadline:
         return True
     if free_end and route_cost(legs, i, a, a, j) <= cost and route_time(legs, i, a, a, j) <= deadline:

@@ -4,10 +4,10 @@ import numpy as np
 
 from hlctdp.decomposition.commodities import Commodities
 from hlctdp.problem.arrays import Arrays, Floats
-from hlctdp.problem.best_routes import Legs
+from hlctdp.problem.best_routes import HubLegs
 
 
-def scales(rows: Commodities, arrays: Arrays, costs: Legs, least_share: float) -> Floats:
+def scales(rows: Commodities, arrays: Arrays, costs: HubLegs, least_share: float) -> Floats:
     """What a commodity can earn or must lose. If it is required, at least what a usual leg costs it.
 
     A huge cost counts only if no solution can avoid it. Each commodity also gets `least_share` of the mean

@@ -58,9 +58,10 @@ class Branching(Record):
     most_passes: int = 16
     patience: float = 4.0
     """A node gets another pass, up to the most, if this many at the latest rate would prune it."""
-    far: float = 0.2
     widest_gap: float = 0.01
     """A wider gap counts as this one. It mostly means that no good solution is known yet."""
+    far: Fraction = 0.2
+    """Or as this share of what the inactive hubs added to the bound, since more of them will soon enter."""
     inherit_from: int = 20_000
     inherit_work: int = 60_000
     """From so many commodities on, the instance without switches gets up to this work for each of them."""
@@ -77,8 +78,7 @@ class Branching(Record):
     hub_weight: float = 0.02
     """The least that a site counts for against a switch, since even a free one changes many routes."""
     trust: float = 1.0
-    count_weight: float = 1.0
-    """How much a fractional number of hubs counts as a split, against a fractional hub of the mean size."""
+    """What is known of a kind of choice counts as so many trials of each one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,8 +96,11 @@ class Guessing(Record):
     reallocations: int = 4
     """How often the places may move to better hubs at once. Later rounds mostly undo each other."""
     dive_share: Fraction = 0.25
+    """Each step of a dive makes this share of the fractional choices that lean to "yes"."""
     dive_work: Fraction = 0.2
+    """Dives get this much work for each unit that the tree takes."""
     dive_gap: Fraction = 1e-4
+    """A dive ends once its best network is this close to its bound."""
     first_effort: int = 600_000
     moves_per_node: float = 2.0
     """Moves times commodities at first, and moves for each node. They keep it a small part of the time."""

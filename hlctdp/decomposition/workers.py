@@ -18,7 +18,7 @@ def alone(function: Callable[[T], U], items: Sequence[T], /) -> list[U]:
     return [function(item) for item in items]
 
 
-class Batch(Generic[T, U]):
+class SharedMap(Generic[T, U]):
     """A function to apply to some items. Any number of threads may take part."""
 
     def __init__(self, function: Callable[[T], U], items: Sequence[T]) -> None:

@@ -23,7 +23,7 @@ from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
 from hlctdp.instances.reading.tables import repeats
 from hlctdp.instances.reading.tables.choices import ENDS
-from hlctdp.instances.reading.tables.columns import Table, find_header, read_table
+from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.instances.reading.tables.rows import carried_down
 from hlctdp.instances.settings import Amount
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
@@ -135,7 +135,7 @@ def tabulate(source: LevelTables) -> tuple[Instance, tuple[str, ...]]:
     return instance, reader.assumptions()
 
 
-def _table(reader: Reader, key: str) -> Table:
+def _table(reader: Reader, key: str) -> HeadedTable:
     columns, choices = _COLUMNS[key], reader.choices.of(key)
     telling = {*_NEEDED[key], *_FIGURES}
     sheets = reader.sheets(getattr(reader.options, key) or reader.options.file or "")
@@ -159,7 +159,7 @@ def _table(reader: Reader, key: str) -> Table:
     return table
 
 
-def _require_absent(table: Table, role: str, spellings: list[str]) -> None:
+def _require_absent(table: HeadedTable, role: str, spellings: list[str]) -> None:
     """A figure is optional, so a column of it under a header that we do not know would be lost."""
     words = _FIGURES[role].words
 
@@ -175,7 +175,7 @@ def _require_absent(table: Table, role: str, spellings: list[str]) -> None:
         raise table.sheet.error(f"{cause}; say so with {flag}, or write {role}=none there", table.header)
 
 
-def _hubs(table: Table, nodes: Nodes) -> Iterator[Hub]:
+def _hubs(table: HeadedTable, nodes: Nodes) -> Iterator[Hub]:
     for names, unordered in _grouped(table, ("node",), nodes).items():
         rows = _by_level(table, names, unordered)
         levels = tuple(
@@ -193,7 +193,9 @@ def _hubs(table: Table, nodes: Nodes) -> Iterator[Hub]:
         yield hub
 
 
-def _commodities(table: Table, nodes: Nodes, rule: str | None, all_together: bool) -> Iterator[Commodity]:
+def _commodities(
+    table: HeadedTable, nodes: Nodes, rule: str | None, all_together: bool
+) -> Iterator[Commodity]:
     rivals = 0
     for names, rows in _grouped(table, ENDS, nodes).items():
         levels = _merged(table, names, rows, rule)
@@ -215,7 +217,7 @@ def _commodities(table: Table, nodes: Nodes, rule: str | None, all_together: boo
 
 
 def _merged(
-    table: Table, names: tuple[str, ...], rows: list[Row], rule: str | None
+    table: HeadedTable, names: tuple[str, ...], rows: list[Row], rule: str | None
 ) -> dict[int, DemandLevel]:
     """A pair's levels, by their first line. Rows that differ only in demand are shipments of one level."""
     alike = dict[tuple[str, float, float | None, float], list[Row]]()
@@ -241,15 +243,15 @@ def _merged(
     return levels
 
 
-def _amount(table: Table, row: Row, role: str) -> float:
+def _amount(table: HeadedTable, row: Row, role: str) -> float:
     return table.number(row, role) if role in table.columns else 0.0
 
 
-def _limit(table: Table, row: Row, role: str) -> float | None:
+def _limit(table: HeadedTable, row: Row, role: str) -> float | None:
     return None if table.cell(row, role).lower() in NO_LIMIT else table.number(row, role)
 
 
-def _marked(table: Table, rows: list[Row], role: str) -> bool:
+def _marked(table: HeadedTable, rows: list[Row], role: str) -> bool:
     """A yes or no that holds for a whole hub or pair, so that one of its rows is enough to give it."""
     answers = {table.yes(row, role) for row in rows if table.cell(row, role)}
     if len(answers) > 1:
@@ -260,7 +262,7 @@ def _marked(table: Table, rows: list[Row], role: str) -> bool:
     return True in answers
 
 
-def _grouped(table: Table, roles: tuple[str, ...], nodes: Nodes) -> dict[tuple[str, ...], list[Row]]:
+def _grouped(table: HeadedTable, roles: tuple[str, ...], nodes: Nodes) -> dict[tuple[str, ...], list[Row]]:
     """The rows of each hub or pair."""
     index, groups = nodes.index(), dict[tuple[str, ...], list[Row]]()
 
@@ -278,7 +280,7 @@ def _grouped(table: Table, roles: tuple[str, ...], nodes: Nodes) -> dict[tuple[s
     return groups
 
 
-def _by_level(table: Table, names: tuple[str, ...], rows: list[Row]) -> list[Row]:
+def _by_level(table: HeadedTable, names: tuple[str, ...], rows: list[Row]) -> list[Row]:
     """Numbered levels are sorted. Named ones, such as "express", keep the order of their rows."""
     if "level" not in table.columns:
         return rows

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from hlctdp.problem.arrays import Bools, Floats, Ints
-from hlctdp.problem.best_routes import BLOCK, BestRoutes, Legs
+from hlctdp.problem.best_routes import BLOCK, BestRoutes, HubLegs
 from hlctdp.problem.checker import TOLERANCE
 from hlctdp.problem.commodity_table import CommodityTable
 from hlctdp.problem.instance import Instance
@@ -107,11 +107,11 @@ class Obstacles:
         return found
 
 
-def times_and_costs(instance: Instance, sites: Sites) -> tuple[Legs, Legs]:
+def times_and_costs(instance: Instance, sites: Sites) -> tuple[HubLegs, HubLegs]:
     """The times of the legs, with each hub at its quickest level, and their costs per unit."""
-    times = Legs.of(instance.time, sites.node, (1, instance.gamma, 1)).with_stops(sites.transit_time[:, 0])
+    times = HubLegs.of(instance.time, sites.node, (1, instance.gamma, 1)).with_stops(sites.transit_time[:, 0])
     prices = instance.collection, instance.alpha, instance.distribution
-    return times, Legs.of(instance.cost, sites.node, prices)
+    return times, HubLegs.of(instance.cost, sites.node, prices)
 
 
 def candidate_sites(instance: Instance) -> Sites | None:

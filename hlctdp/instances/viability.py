@@ -11,7 +11,7 @@ from hlctdp.instances.obstacles import (
     times_and_costs,
 )
 from hlctdp.problem.arrays import Floats, Ints
-from hlctdp.problem.best_routes import Legs, min_plus
+from hlctdp.problem.best_routes import HubLegs, min_plus
 from hlctdp.problem.checker import TOLERANCE
 from hlctdp.problem.extensions import may_open_nothing
 from hlctdp.problem.instance import Instance
@@ -138,7 +138,7 @@ def _no_hub_earns_its_cost(instance: Instance, sites: Sites, levels: Ints) -> bo
     return True
 
 
-def _through(legs: Legs, k: int, i: Ints, j: Ints) -> Floats:
+def _through(legs: HubLegs, k: int, i: Ints, j: Ints) -> Floats:
     """Three rows, from i to j: the route through k alone, the best with k first, and the best with k last."""
     first, last = legs.first[i, k], legs.last[j, k]
     onward, inward = min_plus(legs.between[[k]], legs.last.T), min_plus(legs.first, legs.between[:, [k]])

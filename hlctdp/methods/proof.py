@@ -19,7 +19,7 @@ from hlctdp.formulations import ModelPlan
 from hlctdp.formulations.model import Model, Positions
 from hlctdp.methods.incumbent import read_incumbent
 from hlctdp.methods.milp_start import near
-from hlctdp.methods.scaling import RESOLUTION, Objective, is_fragile
+from hlctdp.methods.scaling import RESOLUTION, ScaledObjective, is_fragile
 from hlctdp.problem.assemble import assemble
 from hlctdp.problem.checker import TOLERANCE
 from hlctdp.problem.extensions import may_open_nothing
@@ -93,7 +93,7 @@ class MilpSearch:
         return "optimal"
 
     def _prove(self, solver: Backend) -> Status:
-        objective = Objective(self._model, 0.0 if self._may_open_nothing else -math.inf)
+        objective = ScaledObjective(self._model, 0.0 if self._may_open_nothing else -math.inf)
         if self._best and self._best.hubs and self._translate(self._best, solver, objective) == "interrupted":
             return "interrupted"
         for _ in range(MAX_ROUNDS):
@@ -121,7 +121,7 @@ class MilpSearch:
             self._strict = True
         return "error"
 
-    def _translate(self, start: Solution, solver: Backend, objective: Objective) -> Stop:
+    def _translate(self, start: Solution, solver: Backend, objective: ScaledObjective) -> Stop:
         """Make the start the solver's first incumbent. Bounds on this part of the model say nothing."""
         part, columns = near(start, self._instance, self._plan, objective.scaled(self._model))
 
@@ -132,7 +132,7 @@ class MilpSearch:
 
         return self._run(solver, part, on_event)
 
-    def _round(self, solver: Backend, objective: Objective) -> Stop:
+    def _round(self, solver: Backend, objective: ScaledObjective) -> Stop:
         """Run the solver once. Under the usual tolerances, its bounds on a fragile model do not count."""
         earlier_nodes = self.nodes
 

@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 _SMALLEST_SAFE = 1e-5
 
 
-class Objective:
+class ScaledObjective:
     """Chooses powers of two by which to multiply a model's objective.
 
     `floor` is a profit that is known to be attainable, or -inf.

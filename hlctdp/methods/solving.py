@@ -12,6 +12,7 @@ from hlctdp.formulations import (
 from hlctdp.methods.choice import DECOMPOSITION, METHODS, choose, preset_of, require_takes, takes_solver
 from hlctdp.methods.start import checked, no_worse, reporting_from
 from hlctdp.problem.extensions import extensions_used
+from hlctdp.problem.infeasibility import proven_cause
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.search import Controls, OnProgress, Result
 from hlctdp.problem.solution import Solution
@@ -53,7 +54,9 @@ def solve(
         from hlctdp import decomposition
 
         result = decomposition.solve(instance, controls, on_progress, partial(_rival, instance))
-    return replace(result, solution=no_worse(result.solution, start)) if start else result
+    if start:
+        result = replace(result, solution=no_worse(result.solution, start))
+    return replace(result, cause=proven_cause(instance)) if result.solution.status == "infeasible" else result
 
 
 def _rival(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hlctdp.problem.arrays import Floats, Ints
-from hlctdp.problem.bulk import Records
+from hlctdp.problem.bulk import BulkRecords
 from hlctdp.problem.checker import TOLERANCE, check
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.solution import OpenHub, Route, Solution
@@ -73,4 +73,4 @@ def _routes(instance: Instance, c: Ints, first: Ints, last: Ints, r: Ints) -> tu
     for used in np.flatnonzero(np.bincount(pair)).tolist():
         k, m = divmod(used, len(hubs))
         paths[used] = (hubs[k].node,) if k == m else (hubs[k].node, hubs[m].node)
-    return tuple(Records(Route, nodes[table.origin[c]], nodes[table.destination[c]], r + 1, paths[pair]))
+    return tuple(BulkRecords(Route, nodes[table.origin[c]], nodes[table.destination[c]], r + 1, paths[pair]))

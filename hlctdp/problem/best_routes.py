@@ -33,7 +33,7 @@ def _best_middle(left: Floats, right: Floats) -> Ints:
     return middle
 
 
-class Legs(NamedTuple):
+class HubLegs(NamedTuple):
     """The cost or the time of the three legs of every route, among n nodes and K hubs."""
 
     first: Floats  # (n, K) from a node to its first hub
@@ -41,21 +41,23 @@ class Legs(NamedTuple):
     last: Floats  # (n, K) to a node from its last hub
 
     @classmethod
-    def of(cls, matrix: Floats, hubs: Ints, factors: tuple[float, float, float]) -> "Legs":
+    def of(cls, matrix: Floats, hubs: Ints, factors: tuple[float, float, float]) -> "HubLegs":
         """With hubs at the nodes `hubs`, and a factor on each leg."""
         legs = matrix[:, hubs], matrix[np.ix_(hubs, hubs)], matrix.T[:, hubs]
         return cls(*(factor * leg for factor, leg in zip(factors, legs, strict=True)))
 
-    def with_stops(self, at_hub: Floats) -> "Legs":
+    def with_stops(self, at_hub: Floats) -> "HubLegs":
         """The legs if each hub k that a route passes adds `at_hub[k]`."""
         onward = self.between + at_hub
         np.fill_diagonal(onward, 0)
-        return Legs(self.first + at_hub, onward, self.last)
+        return HubLegs(self.first + at_hub, onward, self.last)
 
-    def tied(self, hub_of: Ints) -> "Legs":
+    def tied(self, hub_of: Ints) -> "HubLegs":
         """The legs if each node i may use only the hub `hub_of[i]`, or any hub where that is -1."""
         barred = (hub_of[:, None] >= 0) & (hub_of[:, None] != np.arange(len(self.between)))
-        return Legs(np.where(barred, np.inf, self.first), self.between, np.where(barred, np.inf, self.last))
+        return HubLegs(
+            np.where(barred, np.inf, self.first), self.between, np.where(barred, np.inf, self.last)
+        )
 
     def length(self, i: Ints, k: Ints | int, m: Ints | int, j: Ints) -> Floats:
         """Of the routes from the nodes i through the hubs k and m to the nodes j."""
@@ -65,7 +67,7 @@ class Legs(NamedTuple):
 class BestRoutes:
     """The least length of the routes over `legs`. A faster `product` may stand in for `min_plus`."""
 
-    def __init__(self, legs: Legs, product: Callable[[Floats, Floats], Floats] = min_plus) -> None:
+    def __init__(self, legs: HubLegs, product: Callable[[Floats, Floats], Floats] = min_plus) -> None:
         self.legs = legs
         self.onward = product(legs.between, legs.last.T)  # (K, n) from a first hub to a destination
         self.least = product(legs.first, self.onward)  # (n, n) from an origin to a destination

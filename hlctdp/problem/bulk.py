@@ -38,7 +38,7 @@ def positions(names: Iterable[str], among: Sequence[str]) -> NDArray[np.int64]:
     return np.fromiter(map(position.get, names, repeat(-1)), np.int64)
 
 
-class Records(Generic[T]):
+class BulkRecords(Generic[T]):
     """Records of a dataclass with slots, held as a column for each field. Their values are not checked."""
 
     def __init__(self, kind: type[T], *columns: Sequence[Any] | NDArray[Any]) -> None:

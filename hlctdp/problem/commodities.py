@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hlctdp.errors import InputError
 from hlctdp.problem.amounts import sealed, settle_amounts
-from hlctdp.problem.bulk import Records, no_garbage_collection
+from hlctdp.problem.bulk import BulkRecords, no_garbage_collection
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +109,7 @@ class CommodityColumns:
         names = np.array(self.nodes, dtype=object)
         max_time = np.where(self.max_time == np.inf, np.array(None), self.max_time)
         with no_garbage_collection():
-            levels = tuple(Records(DemandLevel, self.demand, self.revenue, max_time, self.cost_factor))
+            levels = tuple(BulkRecords(DemandLevel, self.demand, self.revenue, max_time, self.cost_factor))
             groups = [levels[start:end] for start, end in pairwise([0, *self.level_count.cumsum().tolist()])]
         ends = names[self.origin], names[self.destination]
-        return iter(Records(Commodity, *ends, groups, self.required, self.together))
+        return iter(BulkRecords(Commodity, *ends, groups, self.required, self.together))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hlctdp.problem.arrays import SLACK, Arrays, Bools, Floats
-from hlctdp.problem.best_routes import BestRoutes, Legs
+from hlctdp.problem.best_routes import BestRoutes, HubLegs
 from hlctdp.problem.extensions import may_open_nothing
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.solution import counted
@@ -19,6 +19,14 @@ def infeasibility_cause(instance: Instance) -> str | None:
         return None
     data = Arrays.of(instance)
     return _hub_count(data) or next(_unservable(instance, data), None)
+
+
+def proven_cause(instance: Instance) -> str:
+    """Likewise for an instance that is proven infeasible, so that there is always something to say."""
+    return infeasibility_cause(instance) or (
+        "no choice of hubs meets all the requirements at once; "
+        "allow more hubs, more capacity or later deadlines, or require less"
+    )
 
 
 def _hub_count(data: Arrays) -> str | None:
@@ -99,5 +107,5 @@ def _quickest(data: Arrays, possible: Bools) -> Floats:
     # A node that is a required hub is the first hub of all that it sends, and the last of all it receives.
     hub_of = np.full(len(data.time), -1)
     hub_of[hubs[required]] = np.flatnonzero(required)
-    legs = Legs.of(data.time, hubs, (1, data.gamma, 1)).with_stops(data.transit_time[possible, 0])
+    legs = HubLegs.of(data.time, hubs, (1, data.gamma, 1)).with_stops(data.transit_time[possible, 0])
     return BestRoutes(legs.tied(hub_of)).least[data.origin, data.destination]

@@ -9,6 +9,8 @@ from hlctdp.errors import InputError
 from hlctdp.problem.solution import Solution, counted, standing
 
 DEFAULT_GAP = 1e-5
+BACKGROUND = "hlctdp-background"
+"""The name of a thread that may outlive an interrupted search: a solver's, or the compiler's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +63,7 @@ class Result:
 
     `solver` names the MILP solver that ran, or is "none". `model` holds the sizes and the elimination
     shares of a MILP, under the keys of `hlctdp stats --json`.
-    `cause` says why the status is `error`, if known.
+    `cause` says why the status is `infeasible`, or why it is `error` if that is known.
     """
 
     solution: Solution

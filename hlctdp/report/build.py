@@ -16,7 +16,7 @@ from hlctdp.report.documents.macros import macros
 from hlctdp.report.documents.outputs import FAILURE, clear_for, write_files
 from hlctdp.report.documents.pdf import compile_report
 from hlctdp.report.documents.templating import Templates
-from hlctdp.report.progress import Progress
+from hlctdp.report.progress import ProgressNotes
 from hlctdp.report.study import Study, file_stems, load_study
 from hlctdp.report.table import Table
 from hlctdp.report.tables import TABLES
@@ -30,12 +30,12 @@ def build_report(
     templates: Path | None = None,
     solutions: bool = False,
     force: bool = False,
-    progress: Progress | None = None,
+    progress: ProgressNotes | None = None,
 ) -> list[str]:
     """Write the report and return what the user should be told. A failed audit removes the earlier report."""
     if templates is not None and not templates.is_dir():
         raise InputError("no such folder of templates", file=templates)
-    engine, progress = Templates(templates or Path("templates")), progress or Progress()
+    engine, progress = Templates(templates or Path("templates")), progress or ProgressNotes()
     try:
         study = audit(load_study(campaign), progress)
     except AuditError as error:
@@ -97,7 +97,7 @@ def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _table_files(
-    engine: Templates, tables: Mapping[str, Table], variables: Mapping[str, Any], progress: Progress
+    engine: Templates, tables: Mapping[str, Table], variables: Mapping[str, Any], progress: ProgressNotes
 ) -> Iterator[tuple[str, str]]:
     overridden = engine.own()
     for name, table in progress.over(tables.items(), len(tables), "Writing tables"):

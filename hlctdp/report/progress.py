@@ -10,7 +10,7 @@ QUIET_SECONDS = 5.0
 """The least time between two lines. A report that takes less says nothing."""
 
 
-class Progress:
+class ProgressNotes:
     """Passes a line to `say` now and then."""
 
     def __init__(self, say: Callable[[str], None] = lambda line: None) -> None:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from hlctdp.campaign.store.schema import read_description, read_table
 from hlctdp.errors import InputError
-from hlctdp.problem.bulk import Records
+from hlctdp.problem.bulk import BulkRecords
 from hlctdp.problem.solution import OpenHub, Route, Solution
 from hlctdp.report import grid
 from hlctdp.report.cells import Run
@@ -22,7 +22,7 @@ from hlctdp.report.measures.runs import measured
 from hlctdp.report.parts import Parts
 
 
-class Mark(NamedTuple):
+class MarkedRun(NamedTuple):
     """What an own method got wrong: a keyword of the column `fault`, and the sentence for `reason`."""
 
     fault: str
@@ -112,10 +112,10 @@ class Study:
             objective=None if pd.isna(run["objective"]) else run["objective"],
             bound=None if pd.isna(run["bound"]) else run["bound"],
             hubs=tuple(map(OpenHub, hubs["node"].to_pylist(), hubs["level"].to_pylist())),
-            routes=tuple(Records(Route, *offers, paths)),
+            routes=tuple(BulkRecords(Route, *offers, paths)),
         )
 
-    def marked(self, marks: Mapping[str, Mark]) -> "Study":
+    def marked(self, marks: Mapping[str, MarkedRun]) -> "Study":
         """The study with these runs marked, as the store marks them: nothing false of theirs remains."""
         if not marks:
             return self

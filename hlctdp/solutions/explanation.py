@@ -20,7 +20,7 @@ from hlctdp.instances.viability import empty_optimum_cause
 from hlctdp.problem.arrays import Floats, Ints
 from hlctdp.problem.bulk import column, positions
 from hlctdp.problem.checker import TOLERANCE, check
-from hlctdp.problem.infeasibility import infeasibility_cause
+from hlctdp.problem.infeasibility import proven_cause
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.solution import Solution
 from hlctdp.solutions.traffic import Legs, Traffic
@@ -104,10 +104,7 @@ class Explanation:
     def cause(self) -> str | None:
         """Why the instance is infeasible, or why its optimum is empty."""
         if self.solution.status == "infeasible":
-            return infeasibility_cause(self.instance) or (
-                "no choice of hubs meets all the requirements at once; "
-                "allow more hubs, more capacity or later deadlines, or require less"
-            )
+            return proven_cause(self.instance)
         if self.solution.status == "optimal" and not self.solution.hubs:
             return empty_optimum_cause(self.instance, proven=True)
         return None

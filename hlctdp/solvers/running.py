@@ -9,11 +9,10 @@ from dataclasses import replace
 
 from hlctdp import clock
 from hlctdp.formulations.model import Model
-from hlctdp.problem.search import Controls
+from hlctdp.problem.search import BACKGROUND, Controls
 from hlctdp.problem.status import Stop
 from hlctdp.solvers.interface import Backend, Event
 
-THREAD_NAME = "hlctdp-solver"
 GRACE_SECONDS = 3.0
 """How long a solver may take to stop."""
 _TICK_SECONDS = 0.1
@@ -87,7 +86,7 @@ def run(
         except BaseException as error:
             channel.events.put(error)
 
-    thread = threading.Thread(target=work, name=THREAD_NAME)
+    thread = threading.Thread(target=work, name=BACKGROUND)
     try:
         thread.start()
         stop = channel.relay(on_event, seconds)
@@ -103,5 +102,5 @@ def run(
 
 
 def solver_left_running() -> bool:
-    """Whether a solver has yet to stop. Python waits for it before it exits."""
-    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
+    """Whether a solver or the compiler has yet to stop. An ordinary exit would wait for it, or upset it."""
+    return any(thread.name == BACKGROUND for thread in threading.enumerate())

@@ -40,7 +40,7 @@ def profit_and_loads(data, network):
         data.first_cost[i, k] + data.transfer_cost[k, m] + data.last_cost[j, m]
     )
     assert (earned <= rows.ceiling[:, 0]).all()
-    loads = np.bincount(k, demand, 3) + np.bincount(m, demand * (k != m), 3) * data.last_load
+    loads = np.bincount(k, demand, 3) + np.bincount(m, demand * (k != m), 3) * data.loads_last
     return [earned.sum(), *loads]
 
 

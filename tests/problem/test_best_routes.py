@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hlctdp.problem import best_routes
-from hlctdp.problem.best_routes import BestRoutes, Legs, min_plus
+from hlctdp.problem.best_routes import BestRoutes, HubLegs, min_plus
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_the_best_route_is_the_least_of_all_that_are_allowed(seed):
         rng.random(3),
         rng.integers(-3, 3, 6),
     )
-    best = BestRoutes(Legs.of(matrix, hubs, (3, 0.5, 2)).with_stops(stop).tied(hub_of.clip(-1)))
+    best = BestRoutes(HubLegs.of(matrix, hubs, (3, 0.5, 2)).with_stops(stop).tied(hub_of.clip(-1)))
     for i, j in product(range(6), repeat=2):
         least = min(
             3 * matrix[i, hubs[k]] + 0.5 * matrix[hubs[k], hubs[m]] + 2 * matrix[hubs[m], j]

@@ -53,7 +53,7 @@ def every_option(data, region):
             and (first == i or i not in must_open)
             and (last == j or j not in must_open)
             and time + data.transit_time[list(sites)].sum() <= rows.deadline[c, r]
-            and rows.demand[c, r] <= data.capacity[list(sites[: 1 + int(data.last_load)])].min()
+            and rows.demand[c, r] <= data.capacity[list(sites[: 1 + int(data.loads_last)])].min()
         ):
             cost = data.first_cost[i, k] + data.transfer_cost[k, m] + data.last_cost[j, m]
             profit = rows.income[c, r] - rows.rate[c, r] * cost
@@ -97,7 +97,9 @@ def lp_optimum(data, region):
         for s, node in zip(region.sites, data.hub_node[hub], strict=True):
             between(-float(node != i), {("z", i, s): 1, ("y", s): -1}, 0)
     for s in region.sites:
-        load = {("x", o): v.demand * (s in v.sites[: 1 + int(data.last_load)]) for o, v in enumerate(options)}
+        load = {
+            ("x", o): v.demand * (s in v.sites[: 1 + int(data.loads_last)]) for o, v in enumerate(options)
+        }
         between(-data.capacity[s], load | {("y", s): -data.capacity[s]}, 0)
     for k in set(hub):
         between(float(region.forced[k]), ys(region.sites[hub == k]), 1)

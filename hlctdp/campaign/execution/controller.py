@@ -23,7 +23,7 @@ from hlctdp.campaign.planning.licence import require_licences
 from hlctdp.campaign.planning.planner import make_plan
 from hlctdp.campaign.planning.resources import Machine, pack
 from hlctdp.campaign.slurm import checks
-from hlctdp.campaign.slurm.checks import Finding
+from hlctdp.campaign.slurm.checks import ClusterFinding
 from hlctdp.campaign.slurm.executor import Executor
 from hlctdp.campaign.slurm.limits import JobLimits, allocation_mb, read_limits
 from hlctdp.campaign.slurm.placement import placement_of, placing_resources
@@ -115,7 +115,7 @@ class Controller:
 
     # The start and the end
 
-    def examine(self, extra: list[Sample]) -> list[Finding]:
+    def examine(self, extra: list[Sample]) -> list[ClusterFinding]:
         """Fit the jobs to the executor, which is known by now, and ask Slurm about them and about `extra`."""
         slurm, retries = self.slurm, self.workflow.own.execution_settings.retries
         limits = read_limits(slurm.sbatch.placement(self._placing())) if slurm else JobLimits()
@@ -149,7 +149,7 @@ class Controller:
         if os.environ.get(PROGRESS_VARIABLE):
             self._cleanup.enter_context(progress_line(self.plan, list(self._requests)))
 
-    def try_licence(self) -> list[Finding]:
+    def try_licence(self) -> list[ClusterFinding]:
         """Try it on this machine, unless a job is to."""
         try:
             warning = require_licences(self.plan, [] if self.tries_licence_in_job() else self.pending)
@@ -158,7 +158,7 @@ class Controller:
                 f"\nIf the licence works only on compute nodes, add {LICENCE_TRIAL}=job there instead."
             )
             raise LicenceError(f"{error}{elsewhere * self.machine.cluster}") from None
-        return [Finding(warning, fatal=False)] if warning else []
+        return [ClusterFinding(warning, fatal=False)] if warning else []
 
     def end(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -18,21 +18,21 @@ _NO_NODE = "Requested node configuration is not available"
 
 
 @dataclass(frozen=True)
-class Finding:
+class ClusterFinding:
     """A `fatal` one stops the start."""
 
     text: str
     fatal: bool = True
 
 
-def check(samples: list[Sample], sbatch: Sbatch) -> list[Finding]:
+def check(samples: list[Sample], sbatch: Sbatch) -> list[ClusterFinding]:
     """Slurm accepts many a job that it will never start, so its limits are compared here first."""
     findings = []
     for sample in samples:
         try:
             findings += _excesses(sbatch.order(sample)) or trial(sample, sbatch)
         except NoAnswerError as error:
-            findings.append(Finding(f"{error}, so the jobs could not be tried.", fatal=False))
+            findings.append(ClusterFinding(f"{error}, so the jobs could not be tried.", fatal=False))
             break
     return list(dict.fromkeys(findings))
 
@@ -48,7 +48,7 @@ def too_long(job: Job | None, minutes: int, limits: JobLimits) -> str | None:
     return f"A job asks for {minutes:,} minutes, but {allowed}. Lower its resource runtime, or {_ELSEWHERE}."
 
 
-def _excesses(order: Order) -> list[Finding]:
+def _excesses(order: Order) -> list[ClusterFinding]:
     limits, job = order.limits, order.sample.job
     texts = [too_long(job, order.minutes, limits), job and _too_little(job, order)]
     memory_mb = order.memory_mb * bool(order.resources.get("mem_mb") or order.resources.get("mem_mb_per_cpu"))
@@ -66,7 +66,7 @@ def _excesses(order: Order) -> list[Finding]:
         if asked > limit.value:
             allowed = f"{limit.source} allows {limit.known:,}"
             texts.append(f"A job asks for {asked:,} {unit}, but {allowed}. Lower {setting}, or {_ELSEWHERE}.")
-    return [Finding(text) for text in texts if text]
+    return [ClusterFinding(text) for text in texts if text]
 
 
 def _too_little(job: Job, order: Order) -> str | None:
@@ -79,7 +79,7 @@ def _too_little(job: Job, order: Order) -> str | None:
     return f"{needs} the resource mem_mb gives it {order.memory_mb:,}. Raise that, or leave it out."
 
 
-def trial(sample: Sample, sbatch: Sbatch) -> list[Finding]:
+def trial(sample: Sample, sbatch: Sbatch) -> list[ClusterFinding]:
     """What `sbatch --test-only` says."""
     order = sbatch.order(sample)
     try:
@@ -88,13 +88,15 @@ def trial(sample: Sample, sbatch: Sbatch) -> list[Finding]:
         if sbatch.shorten(order, words := str(error)):
             return trial(sample, sbatch)
         if is_full(words):
-            return [Finding("The queue is full. Jobs will be submitted as it empties.", fatal=False)]
+            return [ClusterFinding("The queue is full. Jobs will be submitted as it empties.", fatal=False)]
         if _NO_NODE in words and order.limits.cpus.known and not sample.resources.get("constraint"):
-            return [Finding(f"No node can take a job now, as during maintenance ({error}).", fatal=False)]
+            return [
+                ClusterFinding(f"No node can take a job now, as during maintenance ({error}).", fatal=False)
+            ]
         advice = f"Check slurm_partition, slurm_account and qos {_PROFILE}."
         if "mem" in words.lower() and order.resources.get("mem_mb"):
             advice += (
                 " If the site forbids --mem, set mem_mb_per_cpu there, or mem_mb: 0 to ask for no memory."
             )
-        return [Finding(f"Slurm refuses the job: {error}. {advice}")]
+        return [ClusterFinding(f"Slurm refuses the job: {error}. {advice}")]
     return []

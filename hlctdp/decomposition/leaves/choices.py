@@ -59,7 +59,7 @@ def list_choices(
         while True:
             room += len(work.found)
             out = Choices(
-                np.zeros(len(rows.origin) + 1, np.int64), *np.empty((3, room), np.int64), *np.empty((2, room))
+                np.zeros(len(rows.origin) + 1, np.int64), *np.empty((4, room), np.int64), *np.empty((2, room))
             )
             done = _list(rows, legs, prices, work, float(relative), float(absolute), penalty, out)
             if done == len(rows.origin):
@@ -91,13 +91,8 @@ def _list(
         if size + len(work.found) > len(out.first):
             return c
         i, j, unserved = rows.origin[c], rows.destination[c], penalty if rows.required[c] else 0.0
-        out.first[size], out.last[size], out.level[size], out.load[size], out.profit[size] = (
-            none,
-            none,
-            0,
-            0,
-            unserved,
-        )
+        out.first[size] = out.last[size] = out.end[size] = none
+        out.level[size], out.load[size], out.profit[size] = 0, 0, unserved
         size += 1
         margin = relative * rows.scale[c] + absolute
         best, found = scan(rows, c, legs, prices, work, unserved, margin, True)
@@ -107,11 +102,8 @@ def _list(
                 a, b, r = decode(work.found[o].code)
                 profit = rows.income[c, r] - rows.rate[c, r] * route_cost(legs, i, a, b, j)
                 if profit > unserved and not is_dominated(legs, i, a, b, j, rows.deadline[c, r]):
-                    out.first[size], out.last[size], out.level[size] = (
-                        a,
-                        b if a != b and legs.last_load else none,
-                        r * none + b,
-                    )
+                    out.first[size], out.last[size] = a, b if a != b and legs.loads_last else none
+                    out.end[size], out.level[size] = b, r
                     out.load[size], out.profit[size] = rows.demand[c, r], profit
                     size += 1
         out.start[c + 1] = size

@@ -103,7 +103,7 @@ class Leaf:
         setup_cost = data.setup_cost[
             ((data.site_hub == hub[:, None]) & (data.capacity >= loads[:, None])).argmax(axis=1)
         ]
-        level, end = np.divmod(choices.level[picked[served]], none)
+        level, end = choices.level[picked[served]], choices.end[picked[served]]
         stays = data.hub_required[hub] | (np.bincount(np.append(first[served], end), minlength=none) > 0)
         spare = np.flatnonzero(~stays)[np.argsort(setup_cost[~stays], kind="stable")]
         stays[spare[: max(data.min_hubs - stays.sum(), 0)]] = True

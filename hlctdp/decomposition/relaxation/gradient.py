@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from hlctdp.decomposition.commodities import Commodities
 from hlctdp.decomposition.jit import approximate_inline_kernel, approximate_kernel
 from hlctdp.decomposition.options import Singles
-from hlctdp.decomposition.relaxation.multipliers import Block, Sites, Sums
+from hlctdp.decomposition.relaxation.multipliers import ActiveSites, BlockState, Sums
 from hlctdp.decomposition.relaxation.projection import LOWEST, ONE, ZERO, threshold_of
 from hlctdp.problem.arrays import Floats
 
@@ -44,7 +44,7 @@ class Centre(NamedTuple):
     income: Floats  # (S,) what a site gets from allocations
 
     @classmethod
-    def of(cls, y: Floats, mu: Floats, sites: Sites) -> "Centre":
+    def of(cls, y: Floats, mu: Floats, sites: ActiveSites) -> "Centre":
         site_ahead, moved = np.zeros((2, len(y)), np.float32)
         hub_ahead, rent = (
             np.zeros(size + 1, np.float32) for size in (len(sites.forced), sites.last_start + len(y))
@@ -59,7 +59,7 @@ class Ahead(NamedTuple):
     link: Singles  # (K + 1, K + 1)
 
 
-class Scratch(NamedTuple):
+class StepScratch(NamedTuple):
     """Working arrays of one block."""
 
     moved: Singles  # by option
@@ -68,21 +68,17 @@ class Scratch(NamedTuple):
     load_ahead: Singles  # (T + 1,)
     link_toll: Singles  # by an option's link
     link_used_ahead: Singles
-    rule_price: Singles  # (4,) by an option's two flags
-    demand: Singles  # (C, R)
 
     @classmethod
-    def of(cls, rows: Commodities, block: Block) -> "Scratch":
+    def of(cls, block: BlockState) -> "StepScratch":
         longest = np.diff(block.start).max(initial=0) + 1
         by_option = [*np.empty((2, longest), np.float32), np.empty(longest, np.uint64)]
-        load_ahead = np.zeros(block.toll.shape[1], np.float32)
         by_link = np.zeros((2, np.diff(block.link_start).max(initial=0) + 1), np.float32)
-        demand = rows.demand.astype(np.float32)
-        return cls._make([*by_option, load_ahead, *by_link, np.zeros(4, np.float32), demand])
+        return cls._make([*by_option, np.zeros(block.toll.shape[1], np.float32), *by_link])
 
 
 @approximate_inline_kernel
-def move_sites(sites: Sites, centre: Centre, sums: Sums, steps: Steps, with_mu: bool) -> None:
+def move_sites(sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, with_mu: bool) -> None:
     """mu += step * (load - capacity * y), which ends the step before. Then y += step * gain, projected."""
     y, mu = centre.y, centre.mu
     for k in range(len(sites.forced)):
@@ -90,7 +86,7 @@ def move_sites(sites: Sites, centre: Centre, sums: Sums, steps: Steps, with_mu: 
         for s in range(sites.hub_start[k], sites.hub_start[k + 1]):
             paid, load = centre.income[s], 0.0
             for b in range(len(sums.load)):
-                paid += (0.0 if sites.last_start else sums.toll[b, 0, s]) - sums.rule[b, k]
+                paid += (0.0 if sites.toll_per_side else sums.toll[b, 0, s]) - sums.rule[b, k]
                 load += sums.load[b, s]
             if with_mu:
                 mu[s] = max(
@@ -111,7 +107,7 @@ def move_sites(sites: Sites, centre: Centre, sums: Sums, steps: Steps, with_mu: 
 
 
 @approximate_inline_kernel
-def _cardinality_price(sites: Sites, centre: Centre, steps: Steps) -> float:
+def _cardinality_price(sites: ActiveSites, centre: Centre, steps: Steps) -> float:
     """What to take from each hub's gain so that the projected y keep the limits on the number of hubs."""
     opened = _project_sites(sites, centre, steps, 0.0)
     wanted = min(max(opened, sites.min_hubs), sites.max_hubs)
@@ -128,7 +124,7 @@ def _cardinality_price(sites: Sites, centre: Centre, steps: Steps) -> float:
 
 
 @approximate_inline_kernel
-def _project_sites(sites: Sites, centre: Centre, steps: Steps, price: float) -> float:
+def _project_sites(sites: ActiveSites, centre: Centre, steps: Steps, price: float) -> float:
     """Project on sum y <= 1 for each hub, or = 1 if it must open, into `site_ahead`. Returns the total."""
     total = 0.0
     for k in range(len(sites.forced)):
@@ -148,18 +144,18 @@ def _project_sites(sites: Sites, centre: Centre, steps: Steps, price: float) -> 
 
 @approximate_kernel
 def move_commodities(
-    rows: Commodities, block: Block, sites: Sites, centre: Centre, ahead: Ahead, steps: Steps,
-    last_load: float, scratch: Scratch, sums: Sums, b: int,
+    rows: Commodities, block: BlockState, sites: ActiveSites, centre: Centre, ahead: Ahead, steps: Steps,
+    scratch: StepScratch, sums: Sums, b: int,
 ) -> None:  # fmt: skip
     """x += step * reduced, projected. Then lambda and nu += step * violation, clipped at 0. Sums block b."""
-    count, offset, paid, paid_for_links = len(centre.y), sites.last_start, sums.toll[b], sums.link[b]
+    count, last_start, paid, paid_for_links = len(centre.y), sites.last_start, sums.toll[b], sums.link[b]
     _clear(paid)
     _clear(paid_for_links)
     for t in range(len(scratch.load_ahead)):
         scratch.load_ahead[t] = ZERO
     for k in range(sums.rule.shape[1]):
         sums.rule[b, k] = 0
-    loads = _Loads(np.uint16(offset), np.float32(last_load))
+    loads = _Loads(np.uint16(last_start), np.float32(sites.loads_last))
     for c in range(len(rows.origin)):
         weight, toll = block.weight[c], block.toll[c]
         tau, sigma = np.float32(steps.option) / weight, np.float32(steps.toll) * weight
@@ -169,10 +165,12 @@ def move_commodities(
         size, threshold = _move_options(block, centre, scratch, loads, c, tau, rows.required[c])
         leaving = _project_options(block, scratch, loads, c, size, threshold, sigma)
 
-        i, j = (rows.origin[c], rows.destination[c]) if offset else (0, 0)
-        _lower_tolls(toll, ahead.payee[i], paid[i], sigma)
-        if offset:
-            _lower_tolls(toll[offset:], ahead.payee[j], paid[j], sigma)
+        if sites.toll_per_side:
+            i, j = rows.origin[c], rows.destination[c]
+            _lower_tolls(toll, ahead.payee[i], paid[i], sigma)
+            _lower_tolls(toll[last_start:], ahead.payee[j], paid[j], sigma)
+        else:
+            _lower_tolls(toll, ahead.payee[0], paid[0], sigma)
         for t in range(len(links)):
             k, m = sites.position[links[t].first], sites.position[links[t].last]
             links[t].toll = max(
@@ -187,19 +185,25 @@ def move_commodities(
                 block.rule[c, side] = max(ZERO, block.rule[c, side] + sigma * violation)
                 sums.rule[b, k] += block.rule[c, side]
     for s in range(count):
-        sums.load[b, s] = scratch.load_ahead[s] + (scratch.load_ahead[offset + s] if offset else ZERO)
+        sums.load[b, s] = scratch.load_ahead[s] + scratch.load_ahead[last_start + s] * sites.toll_per_side
 
 
 class _Loads(NamedTuple):
-    """An option loads its last column by the factor `last`, unless that is `offset` after its first."""
+    """An option loads its last column by the `last_share`, unless that is the column of its first site."""
 
-    offset: np.uint16
-    last: np.float32
+    last_start: np.uint16
+    last_share: np.float32
 
 
 @approximate_inline_kernel
 def _move_options(
-    block: Block, centre: Centre, scratch: Scratch, loads: _Loads, c: int, tau: np.float32, required: bool
+    block: BlockState,
+    centre: Centre,
+    scratch: StepScratch,
+    loads: _Loads,
+    c: int,
+    tau: np.float32,
+    required: bool,
 ) -> tuple[int, np.float32]:
     """x + tau * reduced for one commodity. Lists as rivals the options that are or may become positive.
 
@@ -207,22 +211,22 @@ def _move_options(
     usually equals that of the options that are positive now.
     """
     begin, end, options = np.uint64(block.start[c]), np.uint64(block.start[c + 1]), block.options
-    toll, rule, demand = block.toll[c], block.rule[c], scratch.demand[c]
-    moved, rule_price, rent = scratch.moved, scratch.rule_price, centre.rent
-    rule_price[1], rule_price[2], rule_price[3] = rule[1], rule[0], rule[0] + rule[1]
+    toll, moved, rent = block.toll[c], scratch.moved, centre.rent
+    at_origin, at_destination = block.rule[c, 0], block.rule[c, 1]
     lowest = LOWEST if required else ZERO
     top, support_sum, support = lowest, ZERO, ZERO
-    is_plain = (loads.offset == 0) & (loads.last == ONE) & (len(block.links) == 0)
+    is_plain = (loads.last_start == 0) & (loads.last_share == ONE) & (len(block.links) == 0)
     for o in range(begin, end):
         option = options[o]
         a, b = option.first, option.last
-        at_last, paid = rent[b], toll[a] + toll[b] + rule_price[np.uint64(option.kind & 3)]
-        if not is_plain:
-            at_last *= loads.last * np.float32(b != a + loads.offset)
-            paid += scratch.link_toll[option.link]
-        value = option.x + tau * (
-            option.profit - demand[np.uint64(option.kind >> 2)] * (rent[a] + at_last) - paid
+        at_last, paid = rent[b], toll[a] + toll[b]
+        paid += at_origin * np.float32(option.leaves_origin) + at_destination * np.float32(
+            option.leaves_destination
         )
+        if not is_plain:
+            at_last *= loads.last_share * np.float32(b != a + loads.last_start)
+            paid += scratch.link_toll[option.link]
+        value = option.x + tau * (option.profit - option.demand * (rent[a] + at_last) - paid)
         moved[o - begin], top, on = value, max(top, value), np.float32(option.x > 0)
         support_sum, support = support_sum + on * value, support + on
 
@@ -239,21 +243,27 @@ def _move_options(
 
 @approximate_inline_kernel
 def _project_options(
-    block: Block, scratch: Scratch, loads: _Loads, c: int, size: int, threshold: np.float32, sigma: np.float32
+    block: BlockState,
+    scratch: StepScratch,
+    loads: _Loads,
+    c: int,
+    size: int,
+    threshold: np.float32,
+    sigma: np.float32,
 ) -> tuple[np.float32, np.float32]:
     """x = max(rival - threshold, 0), and lambda += sigma * what x uses. Returns how much avoids each end."""
-    toll, demand, leaves_origin, leaves_destination = block.toll[c], scratch.demand[c], ZERO, ZERO
+    toll, leaves_origin, leaves_destination = block.toll[c], ZERO, ZERO
     for t in range(size):
         option, new = block.options[scratch.rival_at[t]], max(scratch.rivals[t] - threshold, ZERO)
         ahead, option.x, a, b = new + new - option.x, new, option.first, option.last
         toll[a] += sigma * ahead
         toll[b] += sigma * ahead
         scratch.link_used_ahead[option.link] += ahead
-        load = ahead * demand[np.uint64(option.kind >> 2)]
+        load = ahead * option.demand
         scratch.load_ahead[a] += load
-        scratch.load_ahead[b] += load * loads.last * np.float32(b != a + loads.offset)
-        leaves_origin += ahead * np.float32(option.kind >> 1 & 1)
-        leaves_destination += ahead * np.float32(option.kind & 1)
+        scratch.load_ahead[b] += load * loads.last_share * np.float32(b != a + loads.last_start)
+        leaves_origin += ahead * np.float32(option.leaves_origin)
+        leaves_destination += ahead * np.float32(option.leaves_destination)
     toll[len(toll) - 1] = ZERO
     return leaves_origin, leaves_destination
 

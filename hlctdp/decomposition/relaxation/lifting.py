@@ -15,7 +15,7 @@ from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.jit import inline_kernel, lean_kernel
 from hlctdp.decomposition.options import Legs, Prices, Records, Scan, Singles, bound_by_site, unless_late
 from hlctdp.decomposition.region import run_starts
-from hlctdp.decomposition.relaxation.multipliers import Block
+from hlctdp.decomposition.relaxation.multipliers import BlockState
 from hlctdp.problem.arrays import Floats, Ints
 
 PARTNER = np.dtype([("paid", np.float64), ("time", np.float64), ("site", np.uint64)], align=True)
@@ -36,7 +36,7 @@ class Lifted(NamedTuple):
     each: Singles  # (C, sides with a lambda, H) lambda, or no rows if that is not wanted
 
 
-class _Scratch(NamedTuple):
+class _LiftScratch(NamedTuple):
     """Working arrays of one commodity, by demand level, side and site. The first three are from a `Scan`."""
 
     paid: Floats  # (R, 2, S + H) its head and tail
@@ -52,7 +52,7 @@ class _Scratch(NamedTuple):
 
 def lift(
     rows: Commodities,
-    block: Block,
+    block: BlockState,
     best: Floats,
     legs: Legs,
     prices: Prices,
@@ -61,12 +61,15 @@ def lift(
     by_link: bool,
 ) -> Lifted:
     """`legs` and `prices` cover the active sites and then one site for each inactive hub."""
-    sites, levels, sides = len(legs.node), rows.demand.shape[1], 1 + legs.is_single
-    hubs, payees = sites - (block.toll.shape[1] - 1) // sides, len(legs.first_cost) if legs.is_single else 1
+    sites, levels, sides = len(legs.node), rows.demand.shape[1], 1 + legs.toll_per_side
+    hubs, payees = (
+        sites - (block.toll.shape[1] - 1) // sides,
+        len(legs.first_cost) if legs.toll_per_side else 1,
+    )
     each = np.zeros((len(best) * keep, sides, hubs), np.float32)
     toll, load = np.zeros((2, payees, hubs))
     out = Lifted(toll, load, np.zeros((payees, sites)), np.zeros((hubs * by_link, 2, sites)), each)
-    scratch = _Scratch(
+    scratch = _LiftScratch(
         np.empty((levels, 2, sites)), np.empty((levels, 2, sites)), np.empty((levels, sites)),
         np.empty((2, sites)), np.empty((levels, 2, sites + 1), PARTNER), np.zeros((levels, 2), np.int64),
         np.zeros(sites), transfer[0], transfer[1],
@@ -95,7 +98,7 @@ def transfers(legs: Legs) -> Floats:
 
 @lean_kernel
 def _lift(
-    rows: Commodities, block: Block, best: Floats, legs: Legs, prices: Prices, work: Scan, scratch: _Scratch,
+    rows: Commodities, block: BlockState, best: Floats, legs: Legs, prices: Prices, work: Scan, scratch: _LiftScratch,
     out: Lifted,
 ) -> None:  # fmt: skip
     """lambda of an inactive hub = max(0, its best reduced profit with the sites before it - u).
@@ -108,7 +111,7 @@ def _lift(
         for s in range(active):
             work.first_toll[s], work.last_toll[s] = (
                 block.toll[c, s],
-                block.toll[c, s + active * legs.is_single],
+                block.toll[c, s + active * legs.toll_per_side],
             )
         work.detour[0], work.detour[1] = block.rule[c, 0], block.rule[c, 1]
         _prepare(rows, c, legs, prices, work, scratch)
@@ -122,7 +125,7 @@ def _lift(
                 )
                 _add_partner(rows, c, s, 0, legs, scratch, first, best[c])
                 _add_partner(rows, c, s, 1, legs, scratch, last, best[c])
-        if legs.is_single:
+        if legs.toll_per_side:
             _add_surplus_by_side(rows, c, active, legs, work, scratch, best[c], out)
             continue
         for s in range(active):
@@ -134,7 +137,9 @@ def _lift(
 
 
 @inline_kernel
-def _prepare(rows: Commodities, c: int, legs: Legs, prices: Prices, work: Scan, scratch: _Scratch) -> None:
+def _prepare(
+    rows: Commodities, c: int, legs: Legs, prices: Prices, work: Scan, scratch: _LiftScratch
+) -> None:
     """Bound the reduced profit through each site, with lambda = 0 at the inactive hubs."""
     for side in range(2):
         for s in range(len(legs.node)):
@@ -161,7 +166,7 @@ def _cover(
     c: int,
     s: int,
     legs: Legs,
-    scratch: _Scratch,
+    scratch: _LiftScratch,
     best: float,
     for_link: float,
     out: Lifted,
@@ -169,19 +174,19 @@ def _cover(
     """An inactive hub's least lambda on each side. Two different ones share what it gains alone."""
     h = s - (len(legs.node) - out.toll.shape[1])
     alone, alone_demand = _best_alone(rows, c, s, scratch)
-    floor = (best if legs.is_single else max(best, alone)) + for_link
+    floor = (best if legs.toll_per_side else max(best, alone)) + for_link
     first, first_demand = _best_paired(rows, c, s, 0, legs, scratch, floor)
-    last, last_demand = _best_paired(rows, c, s, 1, legs, scratch, floor if legs.is_single else first)
+    last, last_demand = _best_paired(rows, c, s, 1, legs, scratch, floor if legs.toll_per_side else first)
     first, last = max(first - for_link - best, 0.0), max(last - for_link - best, 0.0)
-    last_demand *= legs.last_load
-    if legs.is_single:
+    last_demand *= legs.loads_last
+    if legs.toll_per_side:
         rest = max(alone - best - first - last, 0.0) / 2
         first, last = first + rest, last + rest
         out.toll[rows.destination[c], h] += last
         out.load[rows.destination[c], h] += last_demand
     else:
         first, first_demand = last, (last_demand or first_demand)
-    payee = rows.origin[c] * legs.is_single
+    payee = rows.origin[c] * legs.toll_per_side
     out.toll[payee, h] += first
     out.load[payee, h] += first_demand or alone_demand * (alone > best)
     if len(out.each):
@@ -193,7 +198,14 @@ def _cover(
 
 @inline_kernel
 def _pay_links(
-    rows: Commodities, c: int, s: int, side: int, legs: Legs, scratch: _Scratch, covered: float, total: Floats
+    rows: Commodities,
+    c: int,
+    s: int,
+    side: int,
+    legs: Legs,
+    scratch: _LiftScratch,
+    covered: float,
+    total: Floats,
 ) -> None:
     """Each link gets the most by which an option through it beats what is `covered`."""
     cost, time, toll = scratch.transfer_cost[side, s], scratch.transfer_time[side, s], scratch.link_toll
@@ -218,7 +230,7 @@ def _add_surplus_by_side(
     active: int,
     legs: Legs,
     work: Scan,
-    scratch: _Scratch,
+    scratch: _LiftScratch,
     best: float,
     out: Lifted,
 ) -> None:
@@ -240,7 +252,7 @@ def _add_surplus_by_side(
 
 
 @inline_kernel
-def _best_alone(rows: Commodities, c: int, s: int, scratch: _Scratch) -> tuple[float, float]:
+def _best_alone(rows: Commodities, c: int, s: int, scratch: _LiftScratch) -> tuple[float, float]:
     """The best reduced profit of the site's one-hub routes, and its demand."""
     top, demand = -np.inf, 0.0
     for r in range(rows.demand.shape[1]):
@@ -251,7 +263,7 @@ def _best_alone(rows: Commodities, c: int, s: int, scratch: _Scratch) -> tuple[f
 
 @inline_kernel
 def _best_paired(
-    rows: Commodities, c: int, s: int, side: int, legs: Legs, scratch: _Scratch, top: float
+    rows: Commodities, c: int, s: int, side: int, legs: Legs, scratch: _LiftScratch, top: float
 ) -> tuple[float, float]:
     """The site's best reduced profit on this side of a partner, and its demand, or else `top` and 0."""
     demand, cost, time = 0.0, scratch.transfer_cost[side, s], scratch.transfer_time[side, s]
@@ -273,7 +285,7 @@ def _best_paired(
 
 @inline_kernel
 def _add_partner(
-    rows: Commodities, c: int, s: int, side: int, legs: Legs, scratch: _Scratch, toll: float, best: float
+    rows: Commodities, c: int, s: int, side: int, legs: Legs, scratch: _LiftScratch, toll: float, best: float
 ) -> None:
     """List the site on this side, at each demand level at which it may beat `best` despite its new toll."""
     for r in range(rows.demand.shape[1]):

@@ -20,23 +20,21 @@ OPTION = np.dtype(
         ("profit", np.float32),
         ("first", np.uint16),  # the column of the first site
         ("last", np.uint16),  # of the last site; T if that would be the same column
-        ("kind", np.uint16),  # 4 * demand level, plus the two flags below
+        ("demand", np.float32),
+        ("leaves_origin", np.bool_),  # the first hub is not the origin
+        ("leaves_destination", np.bool_),  # the last hub is not the destination
         ("link", np.uint16),  # which of its commodity's link tolls it pays, from 1, or 0
     ],
     align=True,
 )
 """An option of the working set."""
-LEAVES_ORIGIN = 2
-"""The first hub is not the origin."""
-LEAVES_DESTINATION = 1
-"""The last hub is not the destination."""
 LINK_TOLL = np.dtype([("toll", np.float32), ("first", np.uint16), ("last", np.uint16)], align=True)
 """What a commodity pays for the link between two hubs, which are numbered as in the instance."""
 DIVERGED = 1e30
 """A multiplier that is not below this has overflowed, or soon will."""
 
 
-class Sites(NamedTuple):
+class ActiveSites(NamedTuple):
     """The active sites."""
 
     capacity: Floats  # (S,)
@@ -49,10 +47,12 @@ class Sites(NamedTuple):
     tolled: Bools  # (K + 1, K + 1) the link is undecided; no rows without link costs
     min_hubs: float
     max_hubs: float
-    last_start: int  # the first column of the last sites: S under single allocation, or else 0
+    toll_per_side: bool  # as in `Legs`
+    loads_last: bool
+    last_start: int  # the first column of the last sites: S with a toll for each side, or else 0
 
 
-class Block(NamedTuple):
+class BlockState(NamedTuple):
     """The multipliers and working set of C commodities."""
 
     toll: Singles  # (C, T + 1) lambda
@@ -64,17 +64,17 @@ class Block(NamedTuple):
     links: Records
 
     @classmethod
-    def zero(cls, rows: Commodities, columns: int, first_weight: float) -> "Block":
+    def zero(cls, rows: Commodities, columns: int, first_weight: float) -> "BlockState":
         size = len(rows.origin)
         toll, rule = np.zeros((size, columns + 1), np.float32), np.zeros((size, 2), np.float32)
         start, weight = np.zeros(size + 1, np.int64), (first_weight * rows.scale).astype(np.float32)
         return cls(toll, rule, weight, start, np.empty(0, OPTION), start, np.empty(0, LINK_TOLL))
 
-    def support(self) -> "Block":
+    def support(self) -> "BlockState":
         """Without the options whose x is 0."""
         return self._with_options(self.options["x"] > 0)
 
-    def moved(self, column: Ints, position: Ints) -> "Block":
+    def moved(self, column: Ints, position: Ints) -> "BlockState":
         """A copy for other sites: new column t was `column[t]`, and old t becomes `position[t]`, or -1."""
         block = self._with_options((position[self.options["first"]] | position[self.options["last"]]) >= 0)
         for end in ("first", "last"):
@@ -83,7 +83,7 @@ class Block(NamedTuple):
             toll=self.toll.take(column, axis=1), rule=self.rule.copy(), weight=self.weight.copy()
         )
 
-    def _with_options(self, keep: Bools) -> "Block":
+    def _with_options(self, keep: Bools) -> "BlockState":
         kept = np.flatnonzero(keep)
         return self._replace(start=np.searchsorted(kept, self.start), options=self.options.take(kept))
 
@@ -97,7 +97,7 @@ class Sums(NamedTuple):
     load: Floats  # (B, S)
 
     @classmethod
-    def zero(cls, blocks: int, payees: int, sites: Sites) -> "Sums":
+    def zero(cls, blocks: int, payees: int, sites: ActiveSites) -> "Sums":
         count = len(sites.hub)
         return cls(
             np.zeros((blocks, payees, count), np.float32),

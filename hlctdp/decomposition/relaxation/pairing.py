@@ -17,7 +17,7 @@ from hlctdp.decomposition.jit import approximate_inline_kernel
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.relaxation.gradient import Centre
-from hlctdp.decomposition.relaxation.multipliers import DIVERGED, Sites, Sums
+from hlctdp.decomposition.relaxation.multipliers import DIVERGED, ActiveSites, Sums
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 V, SUBSIDY, FINE = range(3)
@@ -53,7 +53,7 @@ class Pairs(NamedTuple):
 class Pairing:
     """Without forced links all its arrays are empty, and it adds nothing to a bound."""
 
-    def __init__(self, data: Data, region: Region, lp: Sites, start: SavedPairs) -> None:
+    def __init__(self, data: Data, region: Region, lp: ActiveSites, start: SavedPairs) -> None:
         self._data, self._start, cost = data, start, data.pair_cost
         forced, position = region.forced[: len(cost)], np.flatnonzero(~lp.forced & bool(len(cost)))
         self._hubs = hubs = lp.hub[lp.hub_start[position]]
@@ -124,7 +124,13 @@ class Pairing:
 
 @approximate_inline_kernel
 def move_pairs(
-    now: Pairs, sites: Sites, centre: Centre, sums: Sums, link_ahead: Singles, primal: float, dual: float
+    now: Pairs,
+    sites: ActiveSites,
+    centre: Centre,
+    sums: Sums,
+    link_ahead: Singles,
+    primal: float,
+    dual: float,
 ) -> None:
     """v += step * gain, clipped. Each multiplier += step * violation ahead. The hubs' income follows."""
     v, subsidy, fine, count = now.table[V], now.table[SUBSIDY], now.table[FINE], len(now.due)

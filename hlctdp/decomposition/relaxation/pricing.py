@@ -21,12 +21,10 @@ from hlctdp.decomposition.options import (
 )
 from hlctdp.decomposition.relaxation.multipliers import (
     DIVERGED,
-    LEAVES_DESTINATION,
-    LEAVES_ORIGIN,
     LINK_TOLL,
     OPTION,
-    Block,
-    Sites,
+    ActiveSites,
+    BlockState,
 )
 from hlctdp.decomposition.relaxation.weights import LEAST, MAX_WEIGHT
 from hlctdp.problem.arrays import Floats, Ints
@@ -51,7 +49,7 @@ class Priced(NamedTuple):
     stranded: Ints  # (1,) how many required commodities have no option
 
 
-class Settings(NamedTuple):
+class PriceSettings(NamedTuple):
     """Shares of a commodity's weight."""
 
     margin: float  # an option joins the working set if it loses at most this
@@ -59,7 +57,7 @@ class Settings(NamedTuple):
     home: Ints  # (n,) under single allocation, the site to which each place leans
 
 
-class _Scratch(NamedTuple):
+class _PriceScratch(NamedTuple):
     """Working arrays of one commodity."""
 
     leader: NDArray[np.uint64]  # (2, S) the best option that is not dominated, with each site first and last
@@ -69,8 +67,13 @@ class _Scratch(NamedTuple):
 
 
 def price(
-    rows: Commodities, block: Block, sites: Sites, legs: Legs, prices: Prices, settings: Settings
-) -> tuple[Priced, Block]:
+    rows: Commodities,
+    block: BlockState,
+    sites: ActiveSites,
+    legs: Legs,
+    prices: Prices,
+    settings: PriceSettings,
+) -> tuple[Priced, BlockState]:
     """The sums, and the block with a new working set of options."""
     size, count, pairs = len(rows.origin), len(sites.capacity), sites.tolled.shape
     out = Priced(
@@ -92,7 +95,7 @@ def price(
         links=np.empty(len(block.links) + room * legs.has_links, LINK_TOLL),
     )
     leader = np.zeros((2, count), np.uint64)
-    scratch = _Scratch(leader, np.empty((2, count)), np.full(count, -1.0), np.zeros(pairs, np.int64))
+    scratch = _PriceScratch(leader, np.empty((2, count)), np.full(count, -1.0), np.zeros(pairs, np.int64))
     _price(rows, block, sites, legs, prices, settings, Scan.of(legs, rows.demand.shape[1]), scratch, out, new)
     return out, new._replace(options=_first(new.options, new.start), links=_first(new.links, new.link_start))
 
@@ -103,8 +106,8 @@ def _first(records: Records, start: Ints) -> Records:
 
 @lean_kernel
 def _price(
-    rows: Commodities, block: Block, sites: Sites, legs: Legs, prices: Prices, settings: Settings,
-    work: Scan, scratch: _Scratch, out: Priced, new: Block,
+    rows: Commodities, block: BlockState, sites: ActiveSites, legs: Legs, prices: Prices, settings: PriceSettings,
+    work: Scan, scratch: _PriceScratch, out: Priced, new: BlockState,
 ) -> None:  # fmt: skip
     """For each commodity, u = the best reduced profit of all its options, or 0 if that is more and allowed.
 
@@ -141,7 +144,13 @@ def _price(
 
 @inline_kernel
 def _take_tolls(
-    rows: Commodities, c: int, block: Block, sites: Sites, settings: Settings, work: Scan, out: Priced
+    rows: Commodities,
+    c: int,
+    block: BlockState,
+    sites: ActiveSites,
+    settings: PriceSettings,
+    work: Scan,
+    out: Priced,
 ) -> None:
     """Hand lambda and nu to the scan, and add them to the sums.
 
@@ -154,12 +163,12 @@ def _take_tolls(
         is_valid = hub < len(sites.forced) and block.rule[c, side] < DIVERGED
         work.detour[side] = block.rule[c, side] = block.rule[c, side] if is_valid else 0
         out.rule[hub] += work.detour[side]
-        if side and not sites.last_start:
+        if side and not sites.toll_per_side:
             break
         toll, taken = block.toll[c, side * sites.last_start :], work.last_toll if side else work.first_toll
-        total, rise = out.toll[node if sites.last_start else 0], np.float32(0)
+        total, rise = out.toll[node if sites.toll_per_side else 0], np.float32(0)
         if (
-            sites.last_start
+            sites.toll_per_side
             and rows.required[c]
             and toll[settings.home[node]] < settings.least_toll * rows.scale[c]
         ):
@@ -172,7 +181,13 @@ def _take_tolls(
 
 @inline_kernel
 def _take_links(
-    c: int, block: Block, sites: Sites, work: Scan, scratch: _Scratch, out: Priced, new: Block
+    c: int,
+    block: BlockState,
+    sites: ActiveSites,
+    work: Scan,
+    scratch: _PriceScratch,
+    out: Priced,
+    new: BlockState,
 ) -> None:
     """Likewise for the positive tolls of undecided links, which it also keeps."""
     size = new.link_start[c]
@@ -188,7 +203,9 @@ def _take_links(
 
 
 @inline_kernel
-def _give_links(c: int, sites: Sites, work: Scan, scratch: _Scratch, out: Priced, new: Block) -> None:
+def _give_links(
+    c: int, sites: ActiveSites, work: Scan, scratch: _PriceScratch, out: Priced, new: BlockState
+) -> None:
     """Give each option of the working set its link's toll, a new one of 0 if need be. Clears the scan's."""
     begin, size = new.link_start[c], new.link_start[c + 1]
     for o in range(new.start[c], new.start[c + 1]):
@@ -209,7 +226,7 @@ def _give_links(c: int, sites: Sites, work: Scan, scratch: _Scratch, out: Priced
 
 
 @inline_kernel
-def _set_link_toll(sites: Sites, work: Scan, k: int, m: int, toll: float) -> None:
+def _set_link_toll(sites: ActiveSites, work: Scan, k: int, m: int, toll: float) -> None:
     """It holds between all levels of the two hubs."""
     for a in range(sites.hub_start[k], sites.hub_start[k + 1]):
         for b in range(sites.hub_start[m], sites.hub_start[m + 1]):
@@ -217,7 +234,7 @@ def _set_link_toll(sites: Sites, work: Scan, k: int, m: int, toll: float) -> Non
 
 
 @inline_kernel
-def _last_site(option: Any, sites: Sites) -> int:
+def _last_site(option: Any, sites: ActiveSites) -> int:
     """From the option's last column."""
     last = np.int64(option.last) - sites.last_start
     return int(last if last < len(sites.hub) else np.int64(option.first))
@@ -230,7 +247,7 @@ def _rank(
     legs: Legs,
     found: Records,
     size: int,
-    scratch: _Scratch,
+    scratch: _PriceScratch,
     best: float,
     margin: float,
 ) -> int:
@@ -263,7 +280,14 @@ def _rank(
 
 @inline_kernel
 def _hold(
-    rows: Commodities, c: int, sites: Sites, legs: Legs, prices: Prices, block: Block, work: Scan, new: Block
+    rows: Commodities,
+    c: int,
+    sites: ActiveSites,
+    legs: Legs,
+    prices: Prices,
+    block: BlockState,
+    work: Scan,
+    new: BlockState,
 ) -> float:
     """Start the working set with the allowed options whose x > 0. Returns a little less than their best."""
     i, j = rows.origin[c], rows.destination[c]
@@ -274,11 +298,11 @@ def _hold(
         if not option.x > 0 or route_time(legs, i, a, b, j) == np.inf:
             continue
         new.options[size], size = option, size + 1
-        rent = prices.capacity[a] + prices.capacity[b] * legs.last_load * (a != b)
-        paid = work.first_toll[a] + work.last_toll[b] * ((a != b) | legs.is_single)
-        paid += work.detour[0] * (option.kind >> 1 & 1) + work.detour[1] * (option.kind & 1)
-        paid += work.link_toll[a * legs.has_links, b] + rows.demand[c, option.kind >> 2] * rent
-        best = max(best, option.profit - 1e-6 * abs(option.profit) - paid)
+        rent = prices.capacity[a] + prices.capacity[b] * legs.loads_last * (a != b)
+        paid = work.first_toll[a] + work.last_toll[b] * ((a != b) | legs.toll_per_side)
+        paid += work.detour[0] * option.leaves_origin + work.detour[1] * option.leaves_destination
+        paid += work.link_toll[a * legs.has_links, b] + option.demand * rent
+        best = max(best, option.profit - paid - 1e-6 * (abs(option.profit) + paid))
     new.start[c + 1] = size
     return best
 
@@ -287,12 +311,12 @@ def _hold(
 def _select(
     rows: Commodities,
     c: int,
-    sites: Sites,
+    sites: ActiveSites,
     legs: Legs,
     found: Records,
     count: int,
-    scratch: _Scratch,
-    new: Block,
+    scratch: _PriceScratch,
+    new: BlockState,
 ) -> None:
     """Add the chosen options to the commodity's working set, and note the load that each site may get."""
     i, j, options, none = rows.origin[c], rows.destination[c], new.options, len(legs.node)
@@ -302,17 +326,17 @@ def _select(
         (a, b, r), option = decode(found[t].code), options[size]
         option.x, option.profit = 0, rows.income[c, r] - rows.rate[c, r] * route_cost(legs, i, a, b, j)
         option.first, option.link = a, 0
-        option.last = none if a == b and not legs.is_single else sites.last_start + b
-        option.kind = 4 * r + LEAVES_ORIGIN * (legs.node[a] != i) + LEAVES_DESTINATION * (legs.node[b] != j)
+        option.last = none if a == b and not legs.toll_per_side else sites.last_start + b
+        option.demand = rows.demand[c, r]
+        option.leaves_origin, option.leaves_destination = legs.node[a] != i, legs.node[b] != j
         is_new = True
         for o in range(begin, held):
             other = options[o]
-            is_new &= (
-                (other.first != option.first) | (other.last != option.last) | (other.kind != option.kind)
-            )
+            same_route = (other.first == option.first) & (other.last == option.last)
+            is_new &= not (same_route & (other.demand == option.demand) & (other.profit == option.profit))
         size += is_new
     new.start[c + 1] = size
     for o in range(begin, size):
-        demand, a, b = rows.demand[c, options[o].kind >> 2], options[o].first, _last_site(options[o], sites)
+        demand, a, b = options[o].demand, options[o].first, _last_site(options[o], sites)
         scratch.heaviest[a] = max(scratch.heaviest[a], demand)
-        scratch.heaviest[b] = max(scratch.heaviest[b], demand * legs.last_load)
+        scratch.heaviest[b] = max(scratch.heaviest[b], demand * legs.loads_last)

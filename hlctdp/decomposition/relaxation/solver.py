@@ -9,11 +9,11 @@ from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.options import Legs, Prices
 from hlctdp.decomposition.region import Region, run_starts
 from hlctdp.decomposition.relaxation.bounds import Bounds, choose_hubs
-from hlctdp.decomposition.relaxation.gradient import Ahead, Centre, Scratch, Steps, move_commodities
+from hlctdp.decomposition.relaxation.gradient import Ahead, Centre, Steps, StepScratch, move_commodities
 from hlctdp.decomposition.relaxation.lifting import Lifted, better_prices, lift, transfers
-from hlctdp.decomposition.relaxation.multipliers import DIVERGED, Block, Sites, Sums
+from hlctdp.decomposition.relaxation.multipliers import DIVERGED, ActiveSites, BlockState, Sums
 from hlctdp.decomposition.relaxation.pairing import Pairing, SavedPairs
-from hlctdp.decomposition.relaxation.pricing import Settings, price
+from hlctdp.decomposition.relaxation.pricing import PriceSettings, price
 from hlctdp.decomposition.relaxation.stepping import move_all, move_centre
 from hlctdp.decomposition.relaxation.switching import Saved, Switching, SwitchSteps
 from hlctdp.decomposition.relaxation.weights import Before, reweigh
@@ -35,7 +35,7 @@ class Point:
     mu: Floats  # likewise
     gain: Floats  # likewise
     sites: Ints  # those that the blocks cover
-    blocks: list[Block]  # or none, if lambda, nu and x are all 0
+    blocks: list[BlockState]  # or none, if lambda, nu and x are all 0
     switches: Saved
     pairs: SavedPairs
     damping: float
@@ -80,7 +80,7 @@ class Relaxation:
             self._blocks = share(lambda block: block.moved(column, position), start.blocks)
         else:
             self._blocks = [
-                Block.zero(rows, self._sides * len(self.sites), self._tuning.first_weight)
+                BlockState.zero(rows, self._sides * len(self.sites), self._tuning.first_weight)
                 for rows in data.blocks
             ]
         self._damping, self._rises, self._passes, self.work = start.damping, 0, 0, 0
@@ -91,21 +91,19 @@ class Relaxation:
         data, lp, centre, sums, blocks = self._data, self._lp, self._centre, self._sums, self._blocks
         tuning, switches, (steps, switch_steps) = self._tuning, self.switching.variables, self._steps()
         ahead = Ahead(switches.z_ahead if data.places else centre.site_ahead[None], switches.w_ahead)
-        scratch = [Scratch.of(rows, block) for rows, block in zip(data.blocks, blocks, strict=True)]
+        scratch = [StepScratch.of(block) for block in blocks]
 
         earlier = [Before.of(block) for block in blocks]
 
         def move(b: int) -> None:
-            move_commodities(
-                data.blocks[b], blocks[b], lp, centre, ahead, steps, data.last_load, scratch[b], sums, b
-            )
+            move_commodities(data.blocks[b], blocks[b], lp, centre, ahead, steps, scratch[b], sums, b)
 
         centre.y_total[:] = switches.z_total[:] = switches.w_total[:] = 0
         centre.income[:] = (switches.fee * switches.allowed).sum(axis=0) - self._for_pairs
         pairs = self._pairing.variables
         shared, count = (lp, centre, sums, steps, switches, switch_steps, pairs), tuning.steps_per_pass
         if len(blocks) == 1:
-            move_all(*shared, count, data.blocks[0], blocks[0], ahead, data.last_load, scratch[0])
+            move_all(*shared, count, data.blocks[0], blocks[0], ahead, scratch[0])
         else:
             for step in range(count):
                 move_centre(*shared, step, count)
@@ -167,7 +165,7 @@ class Relaxation:
 
     def point(self, entering: Ints) -> Point:
         """The current point, with lifted multipliers for the inactive sites that are `entering`."""
-        sites, blocks = np.append(self.sites, entering), self._share(Block.support, self._blocks)
+        sites, blocks = np.append(self.sites, entering), self._share(BlockState.support, self._blocks)
         toll = np.empty(0)
         if len(entering):
             (at, lifted), count = self._lift(entering, keep=True), len(self.sites)
@@ -213,7 +211,7 @@ class Relaxation:
             values[~(values < DIVERGED)] = 0
         prices = Prices.of(self._legs, mu)
         least_toll = tuning.least_toll if len(self.inactive) else 0.0
-        settings = Settings(tuning.margin, least_toll, self.switching.home)
+        settings = PriceSettings(tuning.margin, least_toll, self.switching.home)
         results = self._share(
             lambda b: price(data.blocks[b], self._blocks[b], lp, self._legs, prices, settings),
             range(len(data.blocks)),
@@ -263,7 +261,7 @@ class Relaxation:
         )
 
 
-def _active_sites(data: Data, region: Region, sites: Ints) -> Sites:
+def _active_sites(data: Data, region: Region, sites: Ints) -> ActiveSites:
     hub = data.site_hub[sites]
     starts, links = run_starts(hub), region.switches[data.places :]
     hubs, forced = hub[starts], region.forced[hub[starts]]
@@ -275,10 +273,11 @@ def _active_sites(data: Data, region: Region, sites: Ints) -> Sites:
         if len(data.forced_cost):  # beside a hub that must open, the other's own toll will do
             tolled |= (data.forced_cost[np.ix_(hubs, hubs)] > 0) & np.outer(~forced, ~forced)
         tolled = np.pad(tolled, (0, 1))
-    return Sites(
+    return ActiveSites(
         data.capacity[sites], data.setup_cost[sites], hub, np.append(starts, len(sites)),
         _positions(np.arange(len(region.forced)), hubs, len(hubs)), forced, undecided, tolled,
-        float(region.min_hubs), float(region.max_hubs), len(sites) if data.places else 0,
+        float(region.min_hubs), float(region.max_hubs), data.places > 0, data.loads_last,
+        len(sites) if data.places else 0,
     )  # fmt: skip
 
 

@@ -5,19 +5,19 @@ from hlctdp.decomposition.jit import approximate_kernel
 from hlctdp.decomposition.relaxation.gradient import (
     Ahead,
     Centre,
-    Scratch,
     Steps,
+    StepScratch,
     move_commodities,
     move_sites,
 )
-from hlctdp.decomposition.relaxation.multipliers import Block, Sites, Sums
+from hlctdp.decomposition.relaxation.multipliers import ActiveSites, BlockState, Sums
 from hlctdp.decomposition.relaxation.pairing import Pairs, move_pairs
-from hlctdp.decomposition.relaxation.switching import SwitchSteps, Variables, move_switches
+from hlctdp.decomposition.relaxation.switching import SwitchSteps, SwitchVariables, move_switches
 
 
 @approximate_kernel
 def move_centre(
-    sites: Sites, centre: Centre, sums: Sums, steps: Steps, switches: Variables, switch_steps: SwitchSteps,
+    sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, switches: SwitchVariables, switch_steps: SwitchSteps,
     pairs: Pairs, step: int, count: int,
 ) -> None:  # fmt: skip
     """Move mu, y and the switches, in one of the `count` steps of a pass."""
@@ -28,11 +28,11 @@ def move_centre(
 
 @approximate_kernel
 def move_all(
-    sites: Sites, centre: Centre, sums: Sums, steps: Steps, switches: Variables, switch_steps: SwitchSteps,
-    pairs: Pairs, count: int, rows: Commodities, block: Block, ahead: Ahead, last_load: float, scratch: Scratch,
+    sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, switches: SwitchVariables, switch_steps: SwitchSteps,
+    pairs: Pairs, count: int, rows: Commodities, block: BlockState, ahead: Ahead, scratch: StepScratch,
 ) -> None:  # fmt: skip
     """A whole pass with only one block. A call from Python for each step would take as long as the step."""
     only = len(sums.toll) - 1  # a literal 0 would compile the kernel a second time
     for step in range(count):
         move_centre(sites, centre, sums, steps, switches, switch_steps, pairs, step, count)
-        move_commodities(rows, block, sites, centre, ahead, steps, last_load, scratch, sums, only)
+        move_commodities(rows, block, sites, centre, ahead, steps, scratch, sums, only)

@@ -15,7 +15,7 @@ from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.region import Region, run_starts
 from hlctdp.decomposition.relaxation.bounds import Bounds
 from hlctdp.decomposition.relaxation.gradient import Centre
-from hlctdp.decomposition.relaxation.multipliers import DIVERGED, Sites, Sums
+from hlctdp.decomposition.relaxation.multipliers import DIVERGED, ActiveSites, Sums
 from hlctdp.decomposition.relaxation.projection import LOWEST, ONE, ZERO, threshold_of
 from hlctdp.decomposition.switches import FREE, OFF, ON, UNDECIDED
 from hlctdp.problem.arrays import Bools, Floats, Ints
@@ -34,7 +34,7 @@ class Saved(NamedTuple):
         return cls(z, fee, np.zeros(data.link_cost.shape, np.float32))
 
 
-class Variables(NamedTuple):
+class SwitchVariables(NamedTuple):
     """For P places, S active sites and K active hubs. A total is the sum over the steps of a pass."""
 
     z: Singles  # (P, S)
@@ -59,7 +59,7 @@ class SwitchSteps(NamedTuple):
 class Switching:
     """Without switches all its arrays are empty, and it adds nothing to a bound."""
 
-    def __init__(self, data: Data, region: Region, sites: Ints, lp: Sites, start: Saved) -> None:
+    def __init__(self, data: Data, region: Region, sites: Ints, lp: ActiveSites, start: Saved) -> None:
         self._data, self._region, self._sites, self._lp, self._start = data, region, sites, lp, start
         self._fits = np.zeros((data.places, len(data.site_hub)), np.bool_)
         if data.places:
@@ -69,7 +69,7 @@ class Switching:
         cost = np.zeros(lp.tolled.shape)
         w[:-1, :-1], cost[:-1, :-1] = start.w[self._links], data.link_cost[self._links]
         z, fee = start.z.take(sites, axis=1), start.fee.take(sites, axis=1)
-        self.variables = Variables(
+        self.variables = SwitchVariables(
             z, z.copy(), z.copy(), fee, self._allowed(sites), data.hub_node[lp.hub],
             np.empty(len(sites), np.float32), w, w_ahead, w_total + w, cost,
         )  # fmt: skip
@@ -153,7 +153,7 @@ class Switching:
 
 
 @approximate_inline_kernel
-def move_switches(now: Variables, centre: Centre, sums: Sums, steps: SwitchSteps, share: float) -> None:
+def move_switches(now: SwitchVariables, centre: Centre, sums: Sums, steps: SwitchSteps, share: float) -> None:
     """z += step * (tolls - rho), projected; rho += step * (z - y), both ahead; w += step * gain, clipped.
 
     The totals get this `share` of the new values.

@@ -11,7 +11,7 @@ import numpy as np
 
 from hlctdp.decomposition.jit import approximate_kernel
 from hlctdp.decomposition.options import Singles
-from hlctdp.decomposition.relaxation.multipliers import Block
+from hlctdp.decomposition.relaxation.multipliers import BlockState
 from hlctdp.problem.arrays import Floats
 
 LEAST, MOST = 0.2, 20.0
@@ -29,14 +29,16 @@ class Before(NamedTuple):
     link_toll: Singles
 
     @classmethod
-    def of(cls, block: Block) -> "Before":
+    def of(cls, block: BlockState) -> "Before":
         return cls(
             block.options["x"].copy(), block.toll.copy(), block.rule.copy(), block.links["toll"].copy()
         )
 
 
 @approximate_kernel
-def reweigh(block: Block, before: Before, scale: Floats, balance: float, still: float, speed: float) -> None:
+def reweigh(
+    block: BlockState, before: Before, scale: Floats, balance: float, still: float, speed: float
+) -> None:
     """weight *= (balance * |change of multipliers| / weight / |change of x|) ** speed, within limits."""
     for c in range(len(scale)):
         if block.start[c] == block.start[c + 1]:

@@ -202,7 +202,7 @@ def _reroute(rows: Commodities, legs: Legs, rules: _Rules, now: _State, c: int, 
             for b in opened:
                 earned = _earns(rows, legs, c, a, b, r)
                 over = min(max(now.load[b] + demand - legs.capacity[b], 0.0), demand) * (a != b)
-                value = earned - at_first - price[b] * over * legs.last_load
+                value = earned - at_first - price[b] * over * legs.loads_last
                 if (
                     value > best
                     and _is_allowed(rows, legs, now, c, a, b, r)
@@ -231,7 +231,7 @@ def _carry(rows: Commodities, legs: Legs, now: _State, c: int, sign: float) -> N
     a, b, r = now.route[c, FIRST], now.route[c, LAST], now.route[c, LEVEL]
     if a != NONE:
         now.load[a] += sign * rows.demand[c, r]
-        now.load[b] += sign * rows.demand[c, r] * (a != b) * legs.last_load
+        now.load[b] += sign * rows.demand[c, r] * (a != b) * legs.loads_last
 
 
 @inline_kernel

@@ -59,7 +59,7 @@ def reallocated(data: Data, network: Region, prices: Floats, enough: float) -> R
         if excess and rounds_left < rounds:  # moves have upset each other, so now as few as possible are made
             gain, least = gain - data.place_scale[:, None] * (np.arange(len(sites)) != home[:, None]), -np.inf
         moved = _packed(data, gain, load, room, least)
-        if moved is None and excess and legs.last_load:  # places that move together bring less than apart
+        if moved is None and excess and legs.loads_last:  # places that move together bring less than apart
             moved = _packed(data, gain, load, room + excess / 2, least)
         if moved is None or not (excess or (gain[places, moved] > 0).any()):
             break
@@ -81,7 +81,9 @@ def _packed(data: Data, gain: Floats, load: Floats, room: Floats, least: float) 
     place, column = np.nonzero(np.isfinite(profit))
     site, nowhere = np.where(column, column - 1, none), np.full(len(place), none)
     start = place.searchsorted(np.arange(count + 1))
-    choices = Choices(start, site, nowhere, site, load[place, column], profit[place, column])
+    choices = Choices(
+        start, site, nowhere, site, np.zeros_like(site), load[place, column], profit[place, column]
+    )
     room, tuning = np.maximum(room, 1e-12), data.tuning.packing
     priced = PricedChoices.of(choices, lp_prices(whole(choices, room)), room)
     if not priced.bound > (least := max(least, worst)):
@@ -104,13 +106,13 @@ def _weigh(rows: Commodities, legs: Legs, prices: Floats, home: Ints, out: _Effe
         a, b = home[i], home[j]
         out.earned[0] += _earnings(rows, c, legs, prices, a, b, least)
         out.carried[a] += least
-        out.carried[b] += least * legs.last_load * (a != b)
+        out.carried[b] += least * legs.loads_last * (a != b)
         for s in range(len(prices)):
             out.worth[i, s] += _earnings(rows, c, legs, prices, s, s if i == j else b, least)
-            out.load[i, s] += least * (1 - legs.last_load * ((s == b) & (i != j)))
+            out.load[i, s] += least * (1 - legs.loads_last * ((s == b) & (i != j)))
             if i != j:
                 out.worth[j, s] += _earnings(rows, c, legs, prices, a, s, least)
-                out.load[j, s] += least * legs.last_load * (s != a)
+                out.load[j, s] += least * legs.loads_last * (s != a)
 
 
 @inline_kernel
@@ -118,7 +120,7 @@ def _earnings(rows: Commodities, c: int, legs: Legs, prices: Floats, a: int, b: 
     """The best profit through the sites a and b, less the rent for the demand beyond the `least`."""
     i, j, best = rows.origin[c], rows.destination[c], -STRANDED * rows.scale[c] * rows.required[c]
     cost, time = route_cost(legs, i, a, b, j), route_time(legs, i, a, b, j)
-    rent = prices[a] + prices[b] * legs.last_load * (a != b)
+    rent = prices[a] + prices[b] * legs.loads_last * (a != b)
     for r in range(rows.demand.shape[1]):
         profit = rows.income[c, r] - rows.rate[c, r] * cost - (rows.demand[c, r] - least) * rent
         best = max(best, profit if time <= rows.deadline[c, r] else best)

@@ -10,12 +10,13 @@ from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.switches import OFF, ON, UNDECIDED
 from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
-from hlctdp.problem.arrays import Bools, Floats
+from hlctdp.problem.arrays import Bools, Floats, Ints
 
 LEAST_SIZE = 0.01
 """What each level adds to a site's size beside its set-up cost, as a share of the dearest site's."""
+LARGEST_FALL = 0.1
+"""A side without any solution counts as lowering the bound by this."""
 DOWN, UP = range(2)
-SITE, COUNT, ALLOCATION, LINK = range(4)
 
 
 class Side(NamedTuple):
@@ -26,7 +27,7 @@ class Side(NamedTuple):
     moved: float
 
 
-class Branching:
+class Splitter:
     """The choices are numbered: first each site, then the number of hubs, then each switch.
 
     A side is expected to lower the bound in proportion to the money that it moves. That proportion, known as
@@ -40,7 +41,7 @@ class Branching:
         self._ratios, self._trials = np.zeros((2, 2, len(self._kind)))
 
     def learn(self, side: Side, fall: float) -> None:
-        self._ratios[side.direction, side.choice] += max(fall, 0) / side.moved
+        self._ratios[side.direction, side.choice] += min(max(fall, 0), LARGEST_FALL) / side.moved
         self._trials[side.direction, side.choice] += 1
 
     def split(self, region: Region, lp: Rounding, active: Bools) -> list[tuple[Region, Side | None]]:
@@ -58,7 +59,7 @@ class Branching:
         sides = [Side(way, choices[at], moved[way, at]) if is_split[at] else None for way in (UP, DOWN)]
         return list(zip(parts, sides, strict=True))
 
-    def _pseudocosts(self, choices: np.ndarray) -> Floats:
+    def _pseudocosts(self, choices: Ints) -> Floats:
         by_kind = np.array(
             [[np.bincount(self._kind, row, 4) for row in a] for a in (self._ratios, self._trials)]
         )
@@ -67,7 +68,7 @@ class Branching:
         trust = self._tuning.trust
         return np.asarray((self._ratios[:, choices] + trust * usual) / (self._trials[:, choices] + trust))
 
-    def _candidates(self, region: Region, lp: Rounding, active: Bools) -> tuple[np.ndarray, Floats, Bools]:
+    def _candidates(self, region: Region, lp: Rounding, active: Bools) -> tuple[Ints, Floats, Bools]:
         """The open choices, the money that each moves down and up, and whether the LP is split over it.
 
         A site stands for "its hub opens at this level or higher". Each side then moves some of the LP's y to
@@ -96,7 +97,7 @@ class Branching:
 
         part = np.array([total % 1] if region.min_hubs + NEARLY < total < region.max_hubs - NEARLY else [])
         part = part[is_fractional(part)]
-        usual = np.full(len(part), tuning.count_weight**0.5 * size @ y / (total or 1))
+        usual = np.full(len(part), size @ y / (total or 1))
 
         count = len(data.site_hub)
         choices = np.concatenate([sites[is_open], np.full(len(part), count), count + 1 + waiting])

@@ -7,8 +7,8 @@ import numpy as np
 
 from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.solver import LeafSolver
-from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
 from hlctdp.decomposition.tree.networks import Evaluation, Networks
+from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
 from hlctdp.problem.arrays import Floats, Ints
 
 LISTING_WORK = 60
@@ -22,6 +22,7 @@ class LocalSearch:
         self._networks, self._data = networks, networks.data
         self._tuning = networks.data.tuning.guessing
         self._best_bound, self._effort = -math.inf, float(self._tuning.first_effort)
+        self._switched: Floats | None = None
 
     def improve(self, rounding: Rounding) -> Iterator[Spent]:
         """Search from a rounded LP solution, if it is good enough. Yields after each step."""

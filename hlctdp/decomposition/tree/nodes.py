@@ -3,7 +3,7 @@
 import math
 import weakref
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.relaxation.bounds import Bounds
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.switches import OFF, ON, UNDECIDED
-from hlctdp.decomposition.tree.branching import Branching, Side, can_split
+from hlctdp.decomposition.tree.branching import Side, Splitter, can_split
 from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Bools, Floats, Ints
@@ -53,7 +53,7 @@ class Tree:
     def __init__(self, data: Data, incumbent: Incumbent, share: Share) -> None:
         self.data, self._incumbent, self._share = data, incumbent, share
         self._tuning, self._stored_bytes = data.tuning.branching, 0
-        self._branching = Branching(data)
+        self._splitter = Splitter(data)
 
     def expand(self, node: Node, on_bound: Callable[[float], None]) -> Expansion:
         """`on_bound` hears of the node's bound whenever it may have fallen."""
@@ -68,10 +68,8 @@ class Tree:
                 tuning.excess_share * gap, tuning.excess_limit
             )
         if node.side is not None:
-            self._branching.learn(
-                node.side,
-                node.bound - max(min(bounds.total, relaxation.active_bounds.total), cutoff, node.bound - 0.1),
-            )
+            reached = max(min(bounds.total, relaxation.active_bounds.total), cutoff)
+            self._splitter.learn(node.side, node.bound - reached)
         if bounds.total <= cutoff:
             return Expansion(bounds.total, relaxation.work)
 
@@ -105,7 +103,7 @@ class Tree:
             return []
         parts: list[tuple[Region, Side | None]] = [(rest.region, None)]
         if not (expansion.refined or rest.region.is_network):
-            parts = self._branching.split(rest.region, expansion.rounding, rest.active)
+            parts = self._splitter.split(rest.region, expansion.rounding, rest.active)
         return [
             replace(rest, region=region, active=self._enough(region, rest.active), side=side)
             for part, side in parts
@@ -181,7 +179,7 @@ def _without_idle_links(data: Data, region: Region, share: Share) -> Region | No
     choices = NetworkLP(data, region, share).at(np.zeros(len(hub)), math.inf).choices
     links, served = switches[data.places :], choices.first < len(hub)
     is_idle = links == UNDECIDED
-    is_idle[hub[choices.first[served]], hub[choices.level[served] % len(hub)]] = False
+    is_idle[hub[choices.first[served]], hub[choices.end[served]]] = False
     links[is_idle] = OFF
     return replace(region, switches=switches).narrowed(data)
 

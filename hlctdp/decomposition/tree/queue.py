@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeVar
 
 from hlctdp.decomposition.tuning import Tuning
-from hlctdp.decomposition.workers import Batch
+from hlctdp.decomposition.workers import SharedMap
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -68,7 +68,7 @@ class TaskQueue:
         self._waiting: dict[int, Task] = {}  # by ticket, the oldest first
         self._ranked: list[tuple[tuple[float, int], int]] = []  # a heap, which may hold spent tickets too
         self._running: dict[Task, bool] = {}  # and whether it runs for having waited longest
-        self._batches: list[Batch] = []
+        self._batches: list[SharedMap] = []
         self._tickets, self._changed = itertools.count(), threading.Condition()
         self._add(first)
 
@@ -102,7 +102,7 @@ class TaskQueue:
 
         if len(items) < 2 or self._threads == 1:
             return [unless_stopped(item) for item in items]
-        batch = Batch(unless_stopped, items)
+        batch = SharedMap(unless_stopped, items)
         with self._changed:
             self._batches.append(batch)
             self._changed.notify_all()
@@ -115,7 +115,7 @@ class TaskQueue:
         """Run tasks until none is left or `stop` is called. A task that raises stays in the bound."""
         try:
             while (task := self._take()) is not None:
-                if isinstance(task, Batch):
+                if isinstance(task, SharedMap):
                     task.work()
                 else:
                     self._step(task)
@@ -126,7 +126,7 @@ class TaskQueue:
 
     def step_once(self) -> bool:
         """In place of `work`, for a search within another search's task. False if no task is left."""
-        if (task := self._take()) is not None and not isinstance(task, Batch):
+        if (task := self._take()) is not None and not isinstance(task, SharedMap):
             self._step(task)
         return task is not None
 
@@ -146,7 +146,7 @@ class TaskQueue:
         self._waiting[ticket := next(self._tickets)] = task
         heapq.heappush(self._ranked, (_rank(task), ticket))
 
-    def _take(self) -> Task | Batch | None:
+    def _take(self) -> Task | SharedMap | None:
         """Helping a running task comes before starting another, whose work may turn out to be needless."""
         with self._changed:
             while not self.stopped.is_set() and (self._waiting or self._running):

@@ -8,9 +8,9 @@ import numpy as np
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region, run_starts
 from hlctdp.decomposition.relaxation.solver import Point
-from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree, most_promising
+from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Ints
 

@@ -15,13 +15,13 @@ from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.leaf import Leaf
 from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.region import Region
-from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.tree.diving import Diving
 from hlctdp.decomposition.tree.local_search import LocalSearch
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree
 from hlctdp.decomposition.tree.queue import Task, TaskQueue
 from hlctdp.decomposition.tree.root import first_networks, greedy_hubs, root_node, solve_sample
+from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.refutation import refutes
 

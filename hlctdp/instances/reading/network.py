@@ -21,7 +21,7 @@ from hlctdp.instances.reading.node_table import NodeRows, coordinate_axes, find_
 from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
 from hlctdp.instances.reading.selection import Selection
-from hlctdp.instances.reading.tables.columns import Table
+from hlctdp.instances.reading.tables.columns import HeadedTable
 from hlctdp.problem.arrays import Floats
 from hlctdp.problem.instance import MAX_NODES
 
@@ -84,7 +84,7 @@ def _built_in(reader: Reader) -> Network | None:
 
 
 def _places(
-    reader: Reader, matrices: Mapping[str, Matrix], table: Table | None, in_use: Sequence[str] | None
+    reader: Reader, matrices: Mapping[str, Matrix], table: HeadedTable | None, in_use: Sequence[str] | None
 ) -> Nodes:
     """The places between which there are distances, or for which they will be computed."""
     if "distance" in matrices:

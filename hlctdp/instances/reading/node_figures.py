@@ -18,8 +18,8 @@ from hlctdp.instances.reading.matrices.matrix import Matrix
 from hlctdp.instances.reading.node_table import COLUMNS, NodeRows
 from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
-from hlctdp.instances.reading.tables.choices import Choices
-from hlctdp.instances.reading.tables.columns import Table, find_header, read_table
+from hlctdp.instances.reading.tables.choices import TableChoices
+from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.instances.reading.tables.totals import is_total_row
 from hlctdp.problem.arrays import Bools, Floats
 
@@ -125,7 +125,7 @@ def _asked_for(
     return Figures(kind, _read(kind, sheet, choices, places, used), sheet)
 
 
-def _read(kind: Kind, sheet: Sheet, choices: Choices, places: Nodes, used: Bools) -> Floats:
+def _read(kind: Kind, sheet: Sheet, choices: TableChoices, places: Nodes, used: Bools) -> Floats:
     """A table with a header, rows of `node figure`, an AP file, or bare figures in the order of the nodes."""
     position, named = find_header(sheet, kind.vocabulary, choices)
     is_wide = len(sheet.rows[position].filled) > 2
@@ -139,7 +139,7 @@ def _read(kind: Kind, sheet: Sheet, choices: Choices, places: Nodes, used: Bools
     skipped = sheet.rows[:start] + [row for row in sheet.rows[start:] if is_total_row(row)]
     if len(rows) >= used.sum() and all(len(row.filled) == 2 for row in rows):
         sheet.note_skipped(skipped)
-        table = Table(sheet, Row(0, []), {"node": 0, kind.role: 1}, rows)
+        table = HeadedTable(sheet, Row(0, []), {"node": 0, kind.role: 1}, rows)
         return NodeRows.of(table, places, choices).figures(kind.role)
     if len(rows) > len(used) + 1 and (ap := _ap_coordinates(sheet, choices)):
         if kind.role not in ap.node_figures:
@@ -149,13 +149,13 @@ def _read(kind: Kind, sheet: Sheet, choices: Choices, places: Nodes, used: Bools
     return _bare(kind, sheet, rows, used)
 
 
-def _ap_coordinates(sheet: Sheet, choices: Choices) -> Matrix | None:
+def _ap_coordinates(sheet: Sheet, choices: TableChoices) -> Matrix | None:
     with suppress(InputError):
         return next((m for m in read_matrices(sheet, choices) if m.layout == AP_LAYOUT and m.locate), None)
     return None
 
 
-def _sheet(kind: Kind, reader: Reader, file: str, nodes: Nodes, choices: Choices) -> Sheet:
+def _sheet(kind: Kind, reader: Reader, file: str, nodes: Nodes, choices: TableChoices) -> Sheet:
     sheets = reader.sheets(file)
     if len(sheets) > 1:
         titles = listed([sheet.title for sheet in sheets])

@@ -24,8 +24,8 @@ from hlctdp.instances.reading.cells.words import (
 from hlctdp.instances.reading.geometry import Points, fit_degrees, require_degrees
 from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
-from hlctdp.instances.reading.tables.choices import DEGREES, ENDS, PLANE, Choices, columns_flag
-from hlctdp.instances.reading.tables.columns import Table, find_header, read_table
+from hlctdp.instances.reading.tables.choices import DEGREES, ENDS, PLANE, TableChoices, columns_flag
+from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.problem.arrays import Bools, Floats
 
 COLUMNS: Vocabulary = {
@@ -41,7 +41,7 @@ COLUMNS: Vocabulary = {
 _SIDEWAYS_WITHIN = 20
 
 
-def find_node_table(reader: Reader) -> Table | None:
+def find_node_table(reader: Reader) -> HeadedTable | None:
     """The node table that the user gave, or else the one that the main workbook holds."""
     options, choices = reader.options, reader.choices.of("node_table")
     file = options.node_table or (None if options.built_in() else options.file or options.flow)
@@ -61,7 +61,7 @@ def find_node_table(reader: Reader) -> Table | None:
     return _read(sheets[0], choices) if sheets else None
 
 
-def _is_node_table(sheet: Sheet, choices: Choices) -> bool:
+def _is_node_table(sheet: Sheet, choices: TableChoices) -> bool:
     named = find_header(sheet, COLUMNS, choices)[1]
     has_pairs = len(find_header(sheet, dict.fromkeys(ENDS, ""), choices)[1]) == 2
     if has_pairs or role_named(sheet.title) in ("flow", "distance", "time"):
@@ -72,7 +72,7 @@ def _is_node_table(sheet: Sheet, choices: Choices) -> bool:
     )
 
 
-def _read(sheet: Sheet, choices: Choices) -> Table:
+def _read(sheet: Sheet, choices: TableChoices) -> HeadedTable:
     firsts = {meaning(row.filled[0], COLUMNS) for row in sheet.head[:_SIDEWAYS_WITHIN]}
     if any(set(axes) <= firsts for axes in (DEGREES, PLANE)):
         raise sheet.error(
@@ -98,11 +98,11 @@ def _read(sheet: Sheet, choices: Choices) -> Table:
     return table
 
 
-def coordinate_axes(table: Table | None) -> tuple[str, str] | None:
+def coordinate_axes(table: HeadedTable | None) -> tuple[str, str] | None:
     return next((axes for axes in (DEGREES, PLANE) if table and axes[0] in table.columns), None)
 
 
-def places_in(table: Table, wanted: Nodes, choices: Choices) -> Nodes:
+def places_in(table: HeadedTable, wanted: Nodes, choices: TableChoices) -> Nodes:
     """The nodes of a network without distances: the table's rows that are `wanted` or may be hubs."""
     key = _key_column(table, wanted, choices) if wanted.named else None
     if key is None:
@@ -117,13 +117,13 @@ def places_in(table: Table, wanted: Nodes, choices: Choices) -> Nodes:
 class NodeRows:
     """A table's row for each of the `nodes`, or None where it has none. The nodes bear the table's names."""
 
-    table: Table
+    table: HeadedTable
     nodes: Nodes
     rows: list[Row | None]
     spare: list[str]
 
     @classmethod
-    def of(cls, table: Table, nodes: Nodes, choices: Choices) -> "NodeRows":
+    def of(cls, table: HeadedTable, nodes: Nodes, choices: TableChoices) -> "NodeRows":
         if (key := _key_column(table, nodes, choices)) is None:
             matched = cls._by_position(table, nodes)
         else:
@@ -138,7 +138,7 @@ class NodeRows:
         return replace(matched, nodes=replace(matched.nodes, labels=labels))
 
     @classmethod
-    def _by_name(cls, table: Table, nodes: Nodes) -> "NodeRows":
+    def _by_name(cls, table: HeadedTable, nodes: Nodes) -> "NodeRows":
         index, key = nodes.index(), table.columns["node"]
         rows: list[Row | None] = [None] * len(nodes.names)
         spare = []
@@ -154,7 +154,7 @@ class NodeRows:
         return cls(table, nodes, rows, spare)
 
     @classmethod
-    def _by_position(cls, table: Table, nodes: Nodes) -> "NodeRows":
+    def _by_position(cls, table: HeadedTable, nodes: Nodes) -> "NodeRows":
         sheet, rows, n = table.sheet, table.rows, len(nodes.names)
         if len(rows) != n:
             raise sheet.error(f"{len(rows)} rows for {n} nodes")
@@ -216,7 +216,7 @@ class NodeRows:
         return Points(points, axes == DEGREES)
 
 
-def _key_column(table: Table, nodes: Nodes, choices: Choices) -> int | None:
+def _key_column(table: HeadedTable, nodes: Nodes, choices: TableChoices) -> int | None:
     """The column that holds the network's nodes, whatever its header. None if rows go by position."""
     index = nodes.index()
     headed = [table.columns[role] for role in NODE if role in table.columns]

@@ -14,7 +14,7 @@ from hlctdp.instances.reading.matrices import roles
 from hlctdp.instances.reading.matrices.layouts import read_matrices
 from hlctdp.instances.reading.matrices.matrix import COUNT, Matrix
 from hlctdp.instances.reading.options import ReadingOptions
-from hlctdp.instances.reading.tables.choices import Choices, mentions, parse_choices
+from hlctdp.instances.reading.tables.choices import TableChoices, mentions, parse_choices
 from hlctdp.instances.reading.tables.repeats import COUNT_ADVICE, parse_rules
 
 
@@ -24,7 +24,7 @@ class Reader:
     def __init__(self, options: ReadingOptions) -> None:
         self.options = options
         self.rules = parse_rules(options.repeated)
-        self.choices = Choices(
+        self.choices = TableChoices(
             parse_choices(options.columns),
             counts=self.rules.get("flow") == "count",
             are_links=bool(options.shortest_paths),

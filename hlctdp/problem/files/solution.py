@@ -6,7 +6,7 @@ from typing import Any
 
 from hlctdp.errors import InputError
 from hlctdp.problem import strict_json
-from hlctdp.problem.bulk import Records, no_garbage_collection
+from hlctdp.problem.bulk import BulkRecords, no_garbage_collection
 from hlctdp.problem.files.document import FORMAT, content, plain, read_document, write_document
 from hlctdp.problem.solution import OpenHub, Route, Solution
 from hlctdp.problem.strict_json import (
@@ -29,7 +29,7 @@ def _routes(rows: Any) -> tuple[Route, ...]:
         origin, destination, level, hubs = strict_json.columns(rows, kinds)
         list_of(string)(list({*origin, *destination, *chain.from_iterable(hubs)}))
         list_of(integer)(list(set(level)))
-        return tuple(Records(Route, origin, destination, level, list(map(tuple, hubs))))
+        return tuple(BulkRecords(Route, origin, destination, level, list(map(tuple, hubs))))
     return list_of(_ROUTE)(rows)
 
 

@@ -14,8 +14,8 @@ from hlctdp.report.audit.comparisons import SETTINGS, Attained, Bound, Levels
 from hlctdp.report.audit.findings import AuditError, Finding
 from hlctdp.report.audit.single import examine
 from hlctdp.report.cells import Run
-from hlctdp.report.progress import Progress
-from hlctdp.report.study import Mark, Study
+from hlctdp.report.progress import ProgressNotes
+from hlctdp.report.study import MarkedRun, Study
 
 _COLUMNS = [
     "run_id", "instance_id", "instance", "network", "recipe", "scenario", "base_instance_id", "configuration",
@@ -32,13 +32,13 @@ class _Audited(NamedTuple):
     best: Attained | None
 
 
-def audit(study: Study, progress: Progress | None = None) -> Study:
+def audit(study: Study, progress: ProgressNotes | None = None) -> Study:
     """The study with the runs marked in which an own method said something false.
 
     Anything else that is false raises an AuditError with every finding.
     """
-    failures, marks = list(_strays(study)), dict[str, Mark]()
-    for finding in _findings(study, progress or Progress()):
+    failures, marks = list(_strays(study)), dict[str, MarkedRun]()
+    for finding in _findings(study, progress or ProgressNotes()):
         if (mark := finding.mark) is None:
             failures.append(str(finding))
         elif (
@@ -58,7 +58,7 @@ def _strays(study: Study) -> Iterator[str]:
             yield f"run {run_id}: it is in {parts.name}.parquet, but not in runs.parquet"
 
 
-def _findings(study: Study, progress: Progress) -> Iterator[Finding]:
+def _findings(study: Study, progress: ProgressNotes) -> Iterator[Finding]:
     by_instance = _runs_with_results(study)
     scenarios = defaultdict(list)
     for key, runs in by_instance.items():

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hlctdp.report.cells import Run
-from hlctdp.report.study import Mark
+from hlctdp.report.study import MarkedRun
 
 _SHOWN = 20
 
@@ -20,8 +20,8 @@ class Finding(NamedTuple):
     fault: str | None = None
 
     @property
-    def mark(self) -> Mark | None:
-        return Mark(self.fault, self.cause) if self.fault and self.run["own"] else None
+    def mark(self) -> MarkedRun | None:
+        return MarkedRun(self.fault, self.cause) if self.fault and self.run["own"] else None
 
     def __str__(self) -> str:
         return f"{name_of(self.run)}: {self.cause}"

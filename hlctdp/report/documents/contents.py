@@ -7,7 +7,7 @@ from hlctdp.problem.solution import counted
 from hlctdp.report.figures import FIGURES
 from hlctdp.report.figures.network import MAX_MAPS
 from hlctdp.report.figures.style import Drawing, house_style, to_bytes
-from hlctdp.report.progress import Progress
+from hlctdp.report.progress import ProgressNotes
 from hlctdp.report.study import Study
 from hlctdp.report.table import Table
 
@@ -50,7 +50,7 @@ class Section:
     figures: list[Picture] = field(default_factory=list)
 
 
-def sections(study: Study, placed: list[tuple[str, str, Table]], progress: Progress) -> list[Section]:
+def sections(study: Study, placed: list[tuple[str, str, Table]], progress: ProgressNotes) -> list[Section]:
     """Sort the tables, given as (section, name, table), and draw the figures."""
     made: dict[str, Section] = {}
     for title, name, table in placed:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hlctdp.decomposition.relaxation.gradient import Centre, Steps, move_sites
-from hlctdp.decomposition.relaxation.multipliers import Sites, Sums
+from hlctdp.decomposition.relaxation.multipliers import ActiveSites, Sums
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.workers import alone
 from tests.support import extended_instance, random_instance
@@ -59,7 +59,7 @@ def test_a_step_of_the_sites_is_the_projection_on_their_levels_and_their_number(
     gain, forced, limits, expected
 ):
     """Two hubs, of two levels and of one, start from y = 0 with a step of 1."""
-    sites = Sites(
+    sites = ActiveSites(
         capacity=np.ones(3),
         setup_cost=-np.array(gain),
         hub=np.array([0, 0, 1]),

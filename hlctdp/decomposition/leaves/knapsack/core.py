@@ -17,9 +17,10 @@ class Choices(NamedTuple):
     """Choices `start[c]` to `start[c + 1]` belong to commodity c. One past the last hub means none."""
 
     start: Ints
-    first: Ints
+    first: Ints  # the hubs that it loads
     last: Ints
-    level: Ints  # demand level * hubs + the route's last hub; `first` and `last` are the hubs that it loads
+    end: Ints  # the route's last hub, loaded or not
+    level: Ints  # of demand
     load: Floats
     profit: Floats
 

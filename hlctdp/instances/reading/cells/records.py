@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _STRETCH = 2**14
 
 
-class Column(NamedTuple):
+class CellColumn(NamedTuple):
     """The cell of row k is `texts[codes[k]]`."""
 
     codes: Ints
@@ -46,10 +46,10 @@ class Records:
     def only(self, kept: Bools) -> "Records":
         return Records(list(compress(self._rows, kept)))
 
-    def column(self, column: int) -> Column:
+    def column(self, column: int) -> CellColumn:
         known = dict[tuple[str, type], int]()
         codes = [known.setdefault((cell := row.at(column), type(cell)), len(known)) for row in self._rows]
-        return Column(np.array(codes, dtype=int), [cell for cell, _ in known])
+        return CellColumn(np.array(codes, dtype=int), [cell for cell, _ in known])
 
     def blanks(self, column: int) -> Bools:
         return self.column(column).where(lambda cell: not cell)
@@ -79,7 +79,7 @@ class Bulk(Records):
     frame: "pd.DataFrame"
     lines: Ints
     at: Ints
-    _columns: dict[int, Column]
+    _columns: dict[int, CellColumn]
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", lines: Ints) -> "Bulk":
@@ -104,13 +104,13 @@ class Bulk(Records):
     def from_line(self, line: int) -> "Bulk":
         return replace(self, at=self.at[self.at.searchsorted(self.lines.searchsorted(line)) :])
 
-    def column(self, column: int) -> Column:
+    def column(self, column: int) -> CellColumn:
         if column not in self._columns:
             codes, values = _factorized(self.frame.iloc[:, column])
             codes += 1
-            self._columns[column] = Column(codes, ["", *map(cell_text, values)])
+            self._columns[column] = CellColumn(codes, ["", *map(cell_text, values)])
         codes, texts = self._columns[column]
-        return Column(codes[self._index], texts)
+        return CellColumn(codes[self._index], texts)
 
     def blanks(self, column: int) -> Bools:
         if column in self._columns and "" in self._columns[column].texts[1:]:  # cells of mere spaces

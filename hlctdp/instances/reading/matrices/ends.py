@@ -11,7 +11,7 @@ from hlctdp.instances.reading.cells.records import Records
 from hlctdp.instances.reading.cells.sheet import Row, Sheet, node_name
 from hlctdp.instances.reading.cells.words import is_void, name_key, quoted
 from hlctdp.instances.reading.geometry import Points, require_degrees
-from hlctdp.instances.reading.tables.choices import Choices
+from hlctdp.instances.reading.tables.choices import TableChoices
 from hlctdp.instances.reading.tables.direction import Axes, label_columns
 from hlctdp.instances.reading.tables.rows import require_ends
 from hlctdp.problem.arrays import Floats, Ints
@@ -33,7 +33,7 @@ class Ends(NamedTuple):
 
 
 def named_ends(
-    sheet: Sheet, header: Row, records: Records, ends: tuple[int, ...], axes: Axes, choices: Choices
+    sheet: Sheet, header: Row, records: Records, ends: tuple[int, ...], axes: Axes, choices: TableChoices
 ) -> Ends:
     """Numbered places are sorted, and named ones keep their first order. Each has its commonest spelling."""
     columns, spellings = [records.column(k) for k in ends], dict[str, dict[str, int]]()

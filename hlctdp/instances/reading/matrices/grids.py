@@ -22,8 +22,8 @@ from hlctdp.instances.reading.cells.words import (
 from hlctdp.instances.reading.limits import MAX_MATRICES, require_node_count
 from hlctdp.instances.reading.matrices.margins import counts_up, frame
 from hlctdp.instances.reading.matrices.matrix import ORIGINS_IN_COLUMNS, ORIGINS_IN_ROWS, Entries, Matrix
-from hlctdp.instances.reading.matrices.sections import Section
-from hlctdp.instances.reading.tables.choices import Choices
+from hlctdp.instances.reading.matrices.sections import MatrixSection
+from hlctdp.instances.reading.tables.choices import TableChoices
 from hlctdp.instances.reading.tables.direction import origins_are_columns
 from hlctdp.instances.reading.tables.totals import ends_in_total
 from hlctdp.problem.arrays import Floats
@@ -48,7 +48,7 @@ class _Grid(NamedTuple):
         return len(self.rows) == len(self.columns) and None not in self.columns
 
 
-def read_grids(sheet: Sheet, section: Section, choices: Choices) -> list[Matrix]:
+def read_grids(sheet: Sheet, section: MatrixSection, choices: TableChoices) -> list[Matrix]:
     titles, header, body, columns = frame(sheet, section)
     grids = [_headed(sheet, header, titles, body, columns)] if header else _unheaded(sheet, body, columns)
     with sheet.blamed(body[0]):

@@ -9,14 +9,14 @@ from hlctdp.instances.reading.matrices.counted import looks_like_ap, read_ap, re
 from hlctdp.instances.reading.matrices.grids import read_grids
 from hlctdp.instances.reading.matrices.matrix import COUNT, Columns, Matrix
 from hlctdp.instances.reading.matrices.pairs import is_hollow, list_header, looks_like_pairs, read_pairs
-from hlctdp.instances.reading.matrices.sections import Section, split_sections, usual_width
-from hlctdp.instances.reading.tables.choices import Choices
+from hlctdp.instances.reading.matrices.sections import MatrixSection, split_sections, usual_width
+from hlctdp.instances.reading.tables.choices import TableChoices
 from hlctdp.instances.reading.tables.direction import headed_ends, list_ends, position_columns
 from hlctdp.instances.reading.tables.rows import odd_rows
 from hlctdp.instances.reading.tables.totals import unfolded
 
 
-def read_matrices(sheet: Sheet, choices: Choices) -> list[Matrix]:
+def read_matrices(sheet: Sheet, choices: TableChoices) -> list[Matrix]:
     """Every matrix of the sheet, in order. There is at least one."""
     matrices = _long_list(sheet, choices) or _in_sections(sheet, choices)
     for matrix in matrices if sheet.title else []:
@@ -26,7 +26,7 @@ def read_matrices(sheet: Sheet, choices: Choices) -> list[Matrix]:
     return matrices
 
 
-def _long_list(sheet: Sheet, choices: Choices) -> list[Matrix]:
+def _long_list(sheet: Sheet, choices: TableChoices) -> list[Matrix]:
     """Those of a sheet in bulk, if its head is one list and no odd row further down starts another."""
     if not (bulk := sheet.bulk) or len(sections := _sections(sheet, sheet.head, choices)) != 1:
         return []
@@ -42,7 +42,7 @@ def _long_list(sheet: Sheet, choices: Choices) -> list[Matrix]:
     return read_pairs(sheet, sections[0], choices, bulk)
 
 
-def _in_sections(sheet: Sheet, choices: Choices) -> list[Matrix]:
+def _in_sections(sheet: Sheet, choices: TableChoices) -> list[Matrix]:
     matrices, announced = list[Matrix](), None
     for section in _outline(sheet) or _sections(sheet, sheet.rows, choices):
         if not section.is_list and (count := _count(sheet, section.body[0])):
@@ -59,7 +59,7 @@ def _in_sections(sheet: Sheet, choices: Choices) -> list[Matrix]:
     return matrices
 
 
-def _sections(sheet: Sheet, rows: list[Row], choices: Choices) -> list[Section]:
+def _sections(sheet: Sheet, rows: list[Row], choices: TableChoices) -> list[MatrixSection]:
     """Rows to be counted need have no number. If no header is known, a first row like no other is one."""
     may_be_words = (
         choices.counts and len(rows) > 1 and (usual_width(rows[:20]) == 2 or choices.about("origin"))
@@ -67,10 +67,14 @@ def _sections(sheet: Sheet, rows: list[Row], choices: Choices) -> list[Section]:
     if not may_be_words or any(section.is_list for section in split_sections(sheet, rows[:50], choices)):
         return split_sections(sheet, rows, choices)
     is_data = rows[0].has_number or any({*rows[0].filled} & {*row.cells} for row in rows[1:1000])
-    return [Section([], rows[:], is_list=True) if is_data else Section(rows[:1], rows[1:], is_list=True)]
+    return [
+        MatrixSection([], rows[:], is_list=True)
+        if is_data
+        else MatrixSection(rows[:1], rows[1:], is_list=True)
+    ]
 
 
-def _outline(sheet: Sheet) -> list[Section]:
+def _outline(sheet: Sheet) -> list[MatrixSection]:
     """The compact form of a pivot table, as a list: under a header of two cells, rows of `name figure`."""
     rows = sheet.rows
     start = stop = next((k + 1 for k in reversed(range(len(rows))) if rows[k].has_number), 0)
@@ -78,13 +82,15 @@ def _outline(sheet: Sheet) -> list[Section]:
         start -= 1
     if stop - start < 3 or not start or (header := rows[start - 1]).has_number or len(header.filled) != 2:
         return []
-    if headed_ends(header, Choices([])) or not (pairs := unfolded(sheet, rows[start:stop])):
+    if headed_ends(header, TableChoices([])) or not (pairs := unfolded(sheet, rows[start:stop])):
         return []
     sheet.note_skipped(rows[: start - 1] + rows[stop:])
-    return [Section([Row(header.line, ["outer rows", "inner rows", header.at(1)])], pairs, is_list=True)]
+    return [
+        MatrixSection([Row(header.line, ["outer rows", "inner rows", header.at(1)])], pairs, is_list=True)
+    ]
 
 
-def _is_list(section: Section, choices: Choices) -> bool:
+def _is_list(section: MatrixSection, choices: TableChoices) -> bool:
     told = (choice for role in ("origin", "origin_latitude", "origin_x") for choice in choices.about(role))
     numbered_ends = any(choice.header.isdecimal() for choice in told)
     if section.is_list or numbered_ends or looks_like_pairs(section):
@@ -105,7 +111,9 @@ def _count(sheet: Sheet, row: Row) -> int | None:
     return int(float(key))
 
 
-def _read_section(sheet: Sheet, section: Section, announced: int | None, choices: Choices) -> list[Matrix]:
+def _read_section(
+    sheet: Sheet, section: MatrixSection, announced: int | None, choices: TableChoices
+) -> list[Matrix]:
     body = section.body
     if announced and not section.is_list and not looks_like_ap(body, announced):
         _require_only_matrices(sheet, body, announced)
@@ -141,7 +149,7 @@ def _require_only_matrices(sheet: Sheet, body: list[Row], n: int) -> None:
         raise sheet.error(f"{cause}, whose meaning it does not give; delete them", others[0])
 
 
-def _as_list(section: Section, choices: Choices) -> Columns | None:
+def _as_list(section: MatrixSection, choices: TableChoices) -> Columns | None:
     """The section's columns, if it could be a list: it has a full header that names none of its rows."""
     header = section.heading[-1] if section.heading else Row(0, [])
     names = {name_key(row.at(k)) for row in section.body for k in (0, 1)}

@@ -4,7 +4,7 @@ from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.sheet import Row, Sheet
 from hlctdp.instances.reading.cells.words import is_void, name_key, quoted, role_named
 from hlctdp.instances.reading.limits import MAX_MATRIX
-from hlctdp.instances.reading.matrices.sections import Section, usual_width
+from hlctdp.instances.reading.matrices.sections import MatrixSection, usual_width
 from hlctdp.instances.reading.tables.rows import is_units
 from hlctdp.instances.reading.tables.totals import is_total, is_total_row
 from hlctdp.problem.instance import MAX_NODES
@@ -13,7 +13,7 @@ _MARGINS = 4
 """Columns beside a matrix: two of names, one of totals and one of remarks."""
 
 
-def frame(sheet: Sheet, section: Section) -> tuple[list[Row], Row | None, list[Row], list[int]]:
+def frame(sheet: Sheet, section: MatrixSection) -> tuple[list[Row], Row | None, list[Row], list[int]]:
     """The titles, the header if any, the rows less totals, and the columns that are in use."""
     titles, body = list(section.heading), list(section.body)
     if len(body[0].filled) > MAX_MATRIX + _MARGINS:

@@ -12,9 +12,15 @@ from hlctdp.instances.reading.cells.sheet import Row, Sheet
 from hlctdp.instances.reading.cells.words import is_void, name_key, quoted, role_named, spoken
 from hlctdp.instances.reading.matrices.ends import Ends, named_ends, placed_ends
 from hlctdp.instances.reading.matrices.matrix import COUNT, Columns, Entries, Matrix
-from hlctdp.instances.reading.matrices.sections import Section, usual_width
+from hlctdp.instances.reading.matrices.sections import MatrixSection, usual_width
 from hlctdp.instances.reading.tables import repeats
-from hlctdp.instances.reading.tables.choices import ENDS, MATRIX_ROLES, Choices, column_title, columns_flag
+from hlctdp.instances.reading.tables.choices import (
+    ENDS,
+    MATRIX_ROLES,
+    TableChoices,
+    column_title,
+    columns_flag,
+)
 from hlctdp.instances.reading.tables.direction import headed_ends, list_ends, position_columns
 from hlctdp.instances.reading.tables.repeats import COUNT_ADVICE
 from hlctdp.instances.reading.tables.rows import pair_records
@@ -26,7 +32,7 @@ _WIDEST = 6
 """Rows of more numbers than this are taken for a matrix, unless a header says otherwise."""
 
 
-def looks_like_pairs(section: Section) -> bool:
+def looks_like_pairs(section: MatrixSection) -> bool:
     """Whether rows without a known header are `origin destination value...`, and not a matrix."""
     body, width = section.body, usual_width(section.body)
     rows = [row for row in body[:_SAMPLE_ROWS] if not is_total_row(row)]
@@ -51,7 +57,9 @@ def is_hollow(body: list[Row]) -> bool:
     return all(name_key(row.at(k % width)) in ("", "0") for k, row in enumerate(body))
 
 
-def read_pairs(sheet: Sheet, section: Section, choices: Choices, bulk: Bulk | None = None) -> list[Matrix]:
+def read_pairs(
+    sheet: Sheet, section: MatrixSection, choices: TableChoices, bulk: Bulk | None = None
+) -> list[Matrix]:
     """One matrix for each column of values. With `bulk`, the section has only the first of its rows."""
     header, titles, layout = list_header(section)
     sheet.note_skipped([row for row in titles if role_named(" ".join(row.filled)) is None or len(titles) > 1])
@@ -105,7 +113,7 @@ def read_pairs(sheet: Sheet, section: Section, choices: Choices, bulk: Bulk | No
     ]
 
 
-def list_header(section: Section) -> tuple[Row, list[Row], str]:
+def list_header(section: MatrixSection) -> tuple[Row, list[Row], str]:
     """The header, blank if there is none; the titles above it; the layout's name."""
     width = usual_width(section.body)
     if section.heading:
@@ -117,7 +125,7 @@ def list_header(section: Section) -> tuple[Row, list[Row], str]:
     return Row(0, [""] * width), section.heading, "long list"
 
 
-def _direction(header: Row, ends: tuple[int, ...], choices: Choices) -> str:
+def _direction(header: Row, ends: tuple[int, ...], choices: TableChoices) -> str:
     if not ends:
         return "places known only by their positions; --columns origin=...,destination=... names them"
     direction = "origins in {} and destinations in {}".format(*(column_title(header, k) for k in ends))

@@ -8,7 +8,7 @@ from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.sheet import Row, Sheet
 from hlctdp.instances.reading.cells.words import is_bracketed, name_key, role_named
 from hlctdp.instances.reading.limits import MAX_MATRICES, MAX_MATRIX, MAX_TITLE_ROWS
-from hlctdp.instances.reading.tables.choices import ENDS, MATRIX_ROLES, Choices
+from hlctdp.instances.reading.tables.choices import ENDS, MATRIX_ROLES, TableChoices
 from hlctdp.instances.reading.tables.direction import headed_ends, position_columns
 
 _WORDS_IN_HEADER = 8
@@ -18,7 +18,7 @@ _LETTERS_IN_HEADER = 6
 """In a longer row, i and j, or o and d, are the names of nodes."""
 
 
-class Section(NamedTuple):
+class MatrixSection(NamedTuple):
     """Data under its heading, whose last row may be a header.
 
     `is_list` says that the header names an origin and a destination column. A matrix's nodes are in `names`.
@@ -36,7 +36,7 @@ class _Shape(NamedTuple):
     width: int  # how many cells they mostly fill
     named: bool  # whether most start with a word
     starts: Counter[str]  # how many start with each name
-    choices: Choices
+    choices: TableChoices
 
 
 def usual_width(rows: Iterable[Row]) -> int:
@@ -44,19 +44,21 @@ def usual_width(rows: Iterable[Row]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def split_sections(sheet: Sheet, rows: list[Row], choices: Choices) -> list[Section]:
+def split_sections(sheet: Sheet, rows: list[Row], choices: TableChoices) -> list[MatrixSection]:
     """A row in the midst of data stays there unless it is plainly a heading, so bad rows raise errors."""
     sample = [Row(row.line, row.filled) for row in rows[:2000] if row.has_number]
     named = 2 * sum(is_number(row.cells[0]) for row in sample) < len(sample)
     starts = Counter(name_key(row.cells[0]) for row in sample)
     shape = _Shape(usual_width(sample), named, starts, choices)
-    sections = [Section([], [])]
+    sections = [MatrixSection([], [])]
     for row in rows:
         section = sections[-1]
         if section.body and _interrupts(sheet, row, section, shape):
             if len(sections) > MAX_MATRICES:
                 raise sheet.error(f"more than the limit of {MAX_MATRICES} tables in one sheet", row)
-            sections.append(Section([], [row]) if is_number(row.cells[0]) else _below(sheet, [], row, shape))
+            sections.append(
+                MatrixSection([], [row]) if is_number(row.cells[0]) else _below(sheet, [], row, shape)
+            )
         elif section.body:
             section.body.extend([] if _is_comment(row) else [row])
         elif _opens_data(sheet, row, section, shape):
@@ -68,15 +70,15 @@ def split_sections(sheet: Sheet, rows: list[Row], choices: Choices) -> list[Sect
     return [section for section in sections if section.body]
 
 
-def _below(sheet: Sheet, heading: list[Row], row: Row, shape: _Shape) -> Section:
+def _below(sheet: Sheet, heading: list[Row], row: Row, shape: _Shape) -> MatrixSection:
     """The section that starts below one more row of heading."""
     if len(heading) == MAX_TITLE_ROWS:
         raise sheet.error(f"no data within the limit of {MAX_TITLE_ROWS} rows of text", row)
     if sheet.separator == " ":
         row = Row(row.line, row.cells[1:]) if row.cells[0] == "#" and any(row.cells[1:]) else row
-        return Section([*heading, row], [], _heads_list(sheet, row, shape))
+        return MatrixSection([*heading, row], [], _heads_list(sheet, row, shape))
     names = frozenset(name_key(cell) for cell in row.cells[1 : 2 * MAX_MATRIX] if cell)
-    return Section(
+    return MatrixSection(
         [*heading, row], [], _heads_list(sheet, row, shape), names if len(names) > 1 else frozenset()
     )
 
@@ -115,12 +117,12 @@ def _is_comment(row: Row) -> bool:
     return first in ("#", "//", "%") or first.startswith(("# ", "##", "// ", "% "))
 
 
-def _is_matrix_row(row: Row, section: Section) -> bool:
+def _is_matrix_row(row: Row, section: MatrixSection) -> bool:
     """Whether the row starts with a node of the header, however few values follow."""
     return not section.is_list and name_key(row.filled[0]) in section.names
 
 
-def _opens_data(sheet: Sheet, row: Row, section: Section, shape: _Shape) -> bool:
+def _opens_data(sheet: Sheet, row: Row, section: MatrixSection, shape: _Shape) -> bool:
     filled = row.filled
     numbers = sum(map(is_number, filled))
     if _heads_list(sheet, row, shape):
@@ -143,7 +145,7 @@ def _opens_data(sheet: Sheet, row: Row, section: Section, shape: _Shape) -> bool
     return len(row.cells) > 2 and len(filled) >= min(shape.width - 1, 4)
 
 
-def _interrupts(sheet: Sheet, row: Row, section: Section, shape: _Shape) -> bool:
+def _interrupts(sheet: Sheet, row: Row, section: MatrixSection, shape: _Shape) -> bool:
     first, body = row.cells[0], section.body
     if is_number(first):  # only the count of nodes, repeated before a further matrix
         counts = first == str(len(body) - 1) and row.filled == body[0].filled == [first]
@@ -167,7 +169,7 @@ def _interrupts(sheet: Sheet, row: Row, section: Section, shape: _Shape) -> bool
     return len(row.filled) == 1 or not first or repeats or role_named(first) is not None
 
 
-def _repeats_numbered_header(row: Row, section: Section) -> bool:
+def _repeats_numbered_header(row: Row, section: MatrixSection) -> bool:
     """Whether a whole matrix has passed, and the row is its header 1, 2, ... once more."""
     same = not section.is_list and row.at(1) in ("0", "1") and row.cells[1:] == section.body[0].cells[1:]
     return same and len(section.body) == len(row.filled) + (not row.cells[0])

@@ -82,7 +82,7 @@ def parse_choices(text: str | None) -> list[Choice]:
 
 
 @dataclass(frozen=True)
-class Choices:
+class TableChoices:
     """What the user has said of some tables. All views of one setting share the record of what was used."""
 
     _choices: list[Choice]
@@ -93,13 +93,13 @@ class Choices:
     matrix_role: str = "flow"  # the role that messages suggest for a list's values
     _used: set[Choice] = field(default_factory=set)
 
-    def of(self, *tables: str) -> "Choices":
+    def of(self, *tables: str) -> "TableChoices":
         """The view for a file or sheet that holds these tables."""
         names = {"", *map(standard_role, tables)}
         concerned = [
             c for c in self._choices if c.table in names and (c.role in names or c.role not in MATRIX_ROLES)
         ]
-        view = self if "flow" in tables else Choices([], are_links=self.are_links, _used=self._used)
+        view = self if "flow" in tables else TableChoices([], are_links=self.are_links, _used=self._used)
         return replace(view, _choices=sorted(concerned, key=lambda c: not c.table), matrix_role=tables[0])
 
     def about(self, role: str) -> list[Choice]:

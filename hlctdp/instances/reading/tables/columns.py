@@ -15,7 +15,7 @@ from hlctdp.instances.reading.cells.words import (
     quoted,
     spelling,
 )
-from hlctdp.instances.reading.tables.choices import ENDS, Choices, column_title, columns_flag
+from hlctdp.instances.reading.tables.choices import ENDS, TableChoices, column_title, columns_flag
 from hlctdp.instances.reading.tables.direction import headed_ends
 from hlctdp.instances.reading.tables.rows import data_rows, pair_records, require_ends
 
@@ -23,7 +23,7 @@ _HEADER_WITHIN = 50
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 
 
-class Table(NamedTuple):
+class HeadedTable(NamedTuple):
     """`columns` has the position of each role that the table fills."""
 
     sheet: Sheet
@@ -73,15 +73,15 @@ class Table(NamedTuple):
             self.sheet.note(f"columns not used: {listed([self.header.at(k) for k in spare])}")
 
 
-def find_header(sheet: Sheet, vocabulary: Vocabulary, choices: Choices) -> tuple[int, set[str]]:
+def find_header(sheet: Sheet, vocabulary: Vocabulary, choices: TableChoices) -> tuple[int, set[str]]:
     """The position of the row that names most of the vocabulary, and what it names."""
     named = [set(_named(row, vocabulary, choices, by_number=False)) for row in sheet.head[:_HEADER_WITHIN]]
     return max(enumerate(named), key=lambda entry: len(entry[1]), default=(0, set()))
 
 
 def read_table(
-    sheet: Sheet, vocabulary: Vocabulary, choices: Choices, required: Collection[str] = ()
-) -> Table:
+    sheet: Sheet, vocabulary: Vocabulary, choices: TableChoices, required: Collection[str] = ()
+) -> HeadedTable:
     """The table below the header. Titles, units and totals are noted and left out."""
     position, named = find_header(sheet, vocabulary, choices)
     header, body = sheet.rows[position], sheet.rows[position + 1 :]
@@ -89,7 +89,7 @@ def read_table(
         header, body = Row(header.line, [""] * len(header.cells)), sheet.rows
     found = _named(header, vocabulary, choices, by_number=True)
     columns = {role: _preferred(sheet, header, role, found[role], vocabulary) for role in found}
-    table = Table(sheet, header, columns, [])
+    table = HeadedTable(sheet, header, columns, [])
     if missing := [role for role in required if role not in columns]:
         cause = f"no column is headed {listed(missing)}; found {listed(sheet.rows[position].filled)}"
         advice = f"; name the columns, as in {table.flag(missing)}" if table.spare_columns() else ""
@@ -102,7 +102,9 @@ def read_table(
     return table._replace(rows=data_rows(sheet, header, body))
 
 
-def _named(header: Row, vocabulary: Vocabulary, choices: Choices, by_number: bool) -> dict[str, list[int]]:
+def _named(
+    header: Row, vocabulary: Vocabulary, choices: TableChoices, by_number: bool
+) -> dict[str, list[int]]:
     """The columns that could fill each role. What the user chose has no rival."""
     chosen = {r: k for r in vocabulary if (k := choices.column(header, r, by_number=by_number)) is not None}
     if "origin" in vocabulary and len(pairs := headed_ends(header, choices, by_number=by_number)) == 1:

@@ -14,7 +14,14 @@ from hlctdp.instances.reading.cells.words import (
     role_named,
     suggests,
 )
-from hlctdp.instances.reading.tables.choices import DEGREES, ENDS, ENDS_FLAG, PLANE, Choices, columns_flag
+from hlctdp.instances.reading.tables.choices import (
+    DEGREES,
+    ENDS,
+    ENDS_FLAG,
+    PLANE,
+    TableChoices,
+    columns_flag,
+)
 
 _CLEAR = {
     "origin": "origin origins orig from origen origem origine von",
@@ -77,7 +84,7 @@ class _End(NamedTuple):
         return self.rest <= _PLACE_WORDS
 
 
-def headed_ends(header: Row, choices: Choices, *, by_number: bool = True) -> list[tuple[int, int]]:
+def headed_ends(header: Row, choices: TableChoices, *, by_number: bool = True) -> list[tuple[int, int]]:
     """The origin and destination columns that the user or the header names. Several pairs are a tie."""
     origins, destinations = _named_ends(header, choices, by_number)
     # Places come before other things, clear words before vague ones, and like headers before unlike ones.
@@ -111,7 +118,7 @@ def label_columns(header: Row, ends: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(found[role] for role in ENDS) if len(found) == 2 else ()
 
 
-def position_columns(header: Row, choices: Choices) -> Axes:
+def position_columns(header: Row, choices: TableChoices) -> Axes:
     """Those that the user names, or with headers such as start_lat, "Dest Longitude", olng and x1."""
     named = dict[str, int]()
     for column, cell in enumerate(header.cells[:MAX_HEADER_CELLS]):
@@ -135,7 +142,9 @@ def names_an_end(cell: str) -> bool:
     return bool((end := _end_named(cell)) and end.is_place)
 
 
-def list_ends(sheet: Sheet, header: Row, rows: list[Row], choices: Choices, axes: Axes) -> tuple[int, ...]:
+def list_ends(
+    sheet: Sheet, header: Row, rows: list[Row], choices: TableChoices, axes: Axes
+) -> tuple[int, ...]:
     """Those of `headed_ends`. If the header is silent, the first two columns, unless others fit as well.
 
     There are none if the places are known only by their positions.
@@ -174,7 +183,7 @@ def _start_with_places(rows: list[Row], axes: Axes) -> bool:
     return min(axes.columns) > 1 and bool(firsts & seconds) and len(placed) == len(firsts | seconds)
 
 
-def origins_are_columns(corner: str, above: list[str], choices: Choices) -> bool:
+def origins_are_columns(corner: str, above: list[str], choices: TableChoices) -> bool:
     """Whether a matrix runs from its columns to its rows.
 
     Its `corner` names the rows and then perhaps the columns, as "To / From" does, unless it says otherwise
@@ -196,7 +205,7 @@ def origins_are_columns(corner: str, above: list[str], choices: Choices) -> bool
     return [end.role for end in map(_end_named, above) if end and end.is_place] == ["origin"]
 
 
-def _named_ends(header: Row, choices: Choices, by_number: bool) -> list[dict[int, _End]]:
+def _named_ends(header: Row, choices: TableChoices, by_number: bool) -> list[dict[int, _End]]:
     """The possible origin columns, and the possible destination columns."""
     chosen = [choices.column(header, role, by_number=by_number) for role in ENDS]
     named = {k: _end_named(cell) for k, cell in enumerate(header.cells[:MAX_HEADER_CELLS]) if k not in chosen}

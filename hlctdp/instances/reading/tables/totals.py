@@ -20,6 +20,8 @@ _NAMES = re.compile(r"(grand |sub|row |column )?(totals?|sum)( general)?:?|summe
 _WORDS = re.compile(r"totaal|(gesamt)?(ergebnis|summe)|suma|summa|razem|celkem|итого?|[合总総小][計计]")
 _ALL = ("all", "alle", "tous", "todos")
 """A place's name could hold one of those words, or be one of these, so the figures must agree too."""
+_PARTS_BEYOND_CHANCE = 3
+"""A place's flows may equal those of one or two others by chance, but hardly the sum of so many."""
 _MOST_GROUPS = 20_000
 _TOLERANCE = 0.01
 """A total may differ from the sum of its parts by this share, since both are rounded when they are saved."""
@@ -124,7 +126,9 @@ def total_nodes(
     called = {k for k in sums if any(is_total(w) or _WORDS.fullmatch(w) for w in words[k])}
     called |= {k for k in sums if names[k].casefold() in _ALL}
     unlike = [k for k in sums if k not in called and words[k] and not resembles_a_place(names[k])]
-    sure = {k for k in unlike if max(down[k], across[k]) > 2 or (is_grand[k] and down[k] and across[k])}
+    has_many_parts = {k for k in unlike if max(down[k], across[k]) >= _PARTS_BEYOND_CHANCE}
+    sums_both_ways = {k for k in unlike if is_grand[k] and down[k] and across[k]}
+    sure = has_many_parts | sums_both_ways
     return sorted(called | sure | {k for k in unlike if any(words[k] & words[other] for other in sure)})
 
 
