@@ -28,7 +28,8 @@ class Commodities(NamedTuple):
     @property
     def least_demand(self) -> Floats:
         """(C,) what every solution serves."""
-        return np.where(self.required, np.where(self.deadline >= 0, self.demand, np.inf).min(axis=1), 0)
+        least = np.where(self.deadline >= 0, self.demand, np.inf).min(axis=1)
+        return np.where(self.required & (least < np.inf), least, 0)
 
     def take(self, rows: Ints | slice) -> "Commodities":
         return Commodities._make(array[rows] for array in self)

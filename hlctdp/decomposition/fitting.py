@@ -21,7 +21,7 @@ def members(data: Data, sites: Ints, switches: Switches) -> Bools:
 
 
 def fitting(data: Data, sites: Ints, forced: Bools, switches: Switches) -> Bools:
-    """By place and site: False if the site would be overfull with the place, or make one of its routes late."""
+    """By place and site: False if the place would overfill the site, or have a late route through it."""
     fits = np.ones((len(data.first_cost), len(sites)), np.bool_)
     if (demand := data.required_demand) is not None:
         is_member, sent = members(data, sites, switches), demand.sum(axis=1)[:, None]

@@ -98,6 +98,7 @@ def test_infeasible_is_an_answer_with_a_cause(keys, cause, run):
     pairs = [pair(*figures, required=True) for figures in keys.pop("pairs", [])]
     lines = summary(run, "--method F3 -o s.xlsx", commodities=pairs, **keys)
     assert lines[0] == "Status infeasible" and cause in lines[1]
+    assert cause in hlctdp.solve(hlctdp.read_instance("i.json")).cause and cause not in "".join(lines[2:])
     assert run("check i.json s.xlsx")[:2] == (0, "Valid, but it holds no solution (status infeasible)\n")
 
 

@@ -1,6 +1,7 @@
 """The commands stats, solve, check and export."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import hlctdp
+from tests.campaign.project import until
 from tests.support import CASES, hard_instance
 
 
@@ -91,6 +93,23 @@ def test_a_signal_ends_the_search_and_keeps_the_best(solver, sent, tmp_path):
     solution = hlctdp.read_solution(tmp_path / "s.json")
     assert (process.returncode, solution.status) == (130, "interrupted")
     assert solution.objective > 0 and hlctdp.check(hard_instance(), solution).ok
+
+
+@pytest.mark.parametrize("sent", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_ends_the_first_compilation(sent, tmp_path):
+    with subprocess.Popen(
+        [sys.executable, "-m", "hlctdp", "solve", CASES / "example1.json"],
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        until(lambda: any(tmp_path.rglob("*.nbc")))
+        process.send_signal(sent)
+        out, err = process.communicate()
+    assert (process.returncode, err) == (130, "") and "interrupted" in out
+    assert not list(tmp_path.rglob("annealing*"))  # which is compiled late
 
 
 def test_the_command_starts_without_heavy_libraries():

@@ -118,7 +118,7 @@ def test_an_error_in_the_callers_own_code_is_raised(solved):
         hlctdp.solve(solved[0], on_progress=lambda _: 1 / 0)
 
 
-@pytest.mark.parametrize("wrong", [{"cooling": 1.5}, {"option_step": np.nan}, {"steps_per_pass": 0.5}])
+@pytest.mark.parametrize("wrong", [{"damping": 1.5}, {"option_step": np.nan}, {"steps_per_pass": 0.5}])
 def test_a_record_refuses_an_impossible_parameter(wrong):
     with pytest.raises(ValueError, match=next(iter(wrong))):
         Gradient(**wrong)

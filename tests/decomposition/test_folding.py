@@ -69,7 +69,16 @@ def test_the_two_directions_of_a_pair_become_one(seed):
     "changes",
     [
         {"allocation": "multiple"},
-        {"link_cost": 1 - np.eye(5)},
+        {
+            "link_cost": 1 - np.eye(5),
+            "commodities": [Commodity("a", "b", [DemandLevel(1, 9)], required=True)],
+        },
+        {
+            "commodities": [
+                Commodity("a", "b", [DemandLevel(1, 99)], required=True),
+                Commodity("b", "a", [DemandLevel(1, 99)]),
+            ]
+        },
         {"cost": np.triu(np.ones((5, 5)), 1)},
         {"commodities": [Commodity("a", "b", [DemandLevel(1, 99)])]},
         {"commodities": [Commodity("a", "b", [DemandLevel(1, 99, 50)], required=True)]},

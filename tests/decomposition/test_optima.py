@@ -19,12 +19,13 @@ from tests.support import (
     KNOWN_OPTIMA,
     brute_force,
     extended_instance,
+    planners_instance,
     random_instance,
     rescaled,
     with_extremes,
 )
 from tests.support.proofs import assert_proves
-from tests.support.stepping import AS_IF_LARGE, states, without_heuristics
+from tests.support.stepping import AS_IF_LARGE, new_search, states, without_heuristics
 
 SEEDS = int(os.environ.get("HLCTDP_TEST_SEEDS", 0))
 UNITS = [(1, 1, 1), (1e-6, 1e-6, 1e-6), (1e6, 1e6, 1e6), (1e-6, 1e6, 1), (1e6, 1e-6, 1)]
@@ -80,6 +81,22 @@ def test_the_proof_alone_equals_a_milp_on_larger_instances(seed, monkeypatch):
     assert states(instance, tuning)[-1] == pytest.approx((optimum, optimum), rel=2e-7)
 
 
+@pytest.mark.parametrize("seed", range(SEEDS or 50))
+def test_a_planners_optimum_is_enclosed_at_any_point_and_any_gap(seed, monkeypatch):
+    instance = planners_instance(seed)
+    reference = hlctdp.solve(instance, method="F3", solver="highs", gap=1e-8).solution
+    assert reference.status in ("optimal", "infeasible")
+    optimum = -np.inf if reference.objective is None else reference.objective
+    for tuning, gap in ((AS_IF_LARGE, 0), (Tuning(), 0.05), (AS_IF_LARGE, 0.02), (Tuning(), 0)):
+        profits, bounds = np.transpose(states(instance, tuning, gap))
+        if reference.objective is not None:
+            assert profits.max() - 1e-7 * abs(optimum) <= optimum <= bounds.min() + 1e-9 * abs(optimum)
+        assert bounds[-1] == pytest.approx(profits[-1], rel=max(gap * 1.1, 1e-8))
+        assert profits[-1] == pytest.approx(optimum, rel=max(gap * 1.1, 1e-7))
+        if gap:
+            without_heuristics(monkeypatch)
+
+
 @pytest.mark.parametrize(
     ("alpha", "n", "L", "R", "profit"),
     [
@@ -130,6 +147,24 @@ def test_magnitudes_mixed_within_one_instance(seed):
 def test_signed_zeros_and_huge_figures(seed):
     instance = with_extremes(draw(seed, seed % 3), seed)
     proves(instance, brute_force(instance))
+
+
+@pytest.mark.parametrize(
+    "keys", [{"n": 15, "beta_H": 0.8, "beta_W": 0.4}, {"n": 25, "beta_H": 5, "beta_W": 0.3, "hubs": 5}]
+)
+@pytest.mark.filterwarnings("ignore:.*infeasible")
+def test_a_place_that_fits_no_hub_is_seen_before_the_first_node(keys):
+    result = hlctdp.solve(
+        hlctdp.generate(L=1, R=1, serve_all=True, allocation="single", **keys), time_limit=60
+    )
+    assert (result.solution.status, result.nodes) == ("infeasible", 0)
+    assert "may use only one hub" in result.cause
+
+
+def test_with_all_demand_required_there_is_a_solution_before_the_first_node():
+    search = new_search(hlctdp.generate(n=50, serve_all=True), Tuning())
+    search.queue.step_once()
+    assert search.nodes == 0 and search.incumbent.best is not None
 
 
 def one_hub(capacity, demands):

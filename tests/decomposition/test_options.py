@@ -16,10 +16,16 @@ from hlctdp.problem.arrays import Arrays
 from tests.support import random_instance
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(64))
 def test_f3_lists_the_same_options(seed):
     instance = random_instance(seed, nodes=7, hubs=5, commodities=20)
     instance = replace(instance, collection=1 + seed % 3, distribution=(1, 0.5)[seed % 2])
+    if seed >= 40:
+        links = np.random.default_rng(seed).uniform(1, 9, instance.cost.shape) * (
+            1 - np.eye(len(instance.nodes))
+        )
+        designs = {"link_cost": links}, {"allocation": "single"}, {"load": "collected"}
+        instance = replace(instance, **designs[seed // 2 % 3])
     arrays = Arrays.of(instance)
     data, levels = Data.of(arrays, Tuning()), arrays.capacity.shape[1]
     sites = np.flatnonzero(data.site_exists)
@@ -28,7 +34,7 @@ def test_f3_lists_the_same_options(seed):
         legs = Legs.of(data, sites, np.zeros(len(data.hub_node), bool), undecided(data))
         choices = list_choices(data, legs, np.zeros(len(sites)), alone, relative=np.inf)
         owner = np.repeat(data.source, np.diff(choices.start))
-        for c, a, r, b in zip(owner, choices.first, *np.divmod(choices.level, len(sites)), strict=True):
+        for c, a, r, b in zip(owner, choices.first, choices.level, choices.end, strict=True):
             if a < len(sites):
                 ours.add((c, sites[a], sites[b], r))
     theirs = {
@@ -36,4 +42,5 @@ def test_f3_lists_the_same_options(seed):
         for batch in options(arrays)
         for c, k, m, r, l, n in zip(*batch, strict=True)
     }
-    assert ours == theirs
+    is_plain = instance.allocation == "multiple" and instance.load == "passing"
+    assert ours == theirs if is_plain else ours >= theirs  # there F3 has a few more rules

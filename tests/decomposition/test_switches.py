@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import hlctdp
 from hlctdp import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.decomposition.incumbent import Incumbent
 from hlctdp.decomposition.region import Region
@@ -14,6 +15,7 @@ from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.workers import alone
 from hlctdp.problem.assemble import assemble
 from tests.support.options import every_network, whole_region
+from tests.support.stepping import AS_IF_LARGE, new_search
 
 
 def complete(seed, nodes, hubs, room=1.0, required=True, **design):
@@ -49,7 +51,7 @@ def designed(seed, **sizes):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_narrowing_keeps_every_network_of_a_region(seed):
-    (data, whole), rng = designed(seed), np.random.default_rng(seed)
+    (data, whole), rng = designed(seed, required=False), np.random.default_rng(seed)
     drawn = rng.choice([ON, OFF, UNDECIDED], whole.switches.shape, p=[0.08, 0.22, 0.7])
     region = replace(whole, switches=np.where(whole.switches == UNDECIDED, drawn, whole.switches))
     narrowed = region.narrowed(data)
@@ -60,7 +62,7 @@ def test_narrowing_keeps_every_network_of_a_region(seed):
 @pytest.mark.parametrize("inactive", [0, 1])
 @pytest.mark.parametrize("seed", range(12))
 def test_no_network_beats_the_bound_of_a_switch_that_it_sets(seed, inactive):
-    data, region = designed(seed, required=seed > 5)
+    data, region = designed(seed, required=seed > 5 and seed % 3 != 1)  # else no link would be a switch
     relaxation = Relaxation(data, region, np.arange(3) >= inactive, Point.origin(data), alone)
     for _ in range(20):
         relaxation.advance()
@@ -73,6 +75,18 @@ def test_no_network_beats_the_bound_of_a_switch_that_it_sets(seed, inactive):
         assert profit <= bounds.if_off[network.switches == OFF].min(initial=np.inf)
     assert best <= bounds.total < np.inf
     assert (np.minimum(bounds.if_on, bounds.if_off)[region.switches == UNDECIDED] < bounds.total).any()
+
+
+@pytest.mark.parametrize("design", [{"allocation": "single"}, {"link_cost": 9 * (1 - np.eye(8))}])
+def test_the_bound_without_switches_is_reached_before_the_first_node(design):
+    plain = complete(1, 8, 6, required=False)
+    search = new_search(replace(plain, **design), AS_IF_LARGE)
+    search.queue.step_once()
+    while any(task.is_urgent for task in search.queue._waiting.values()):
+        search.queue._owed = -1
+        search.queue.step_once()
+    optimum = hlctdp.solve(plain).solution.objective
+    assert search.bound() * search.data.money == pytest.approx(optimum, rel=2e-5)
 
 
 @pytest.mark.parametrize(("load", "room"), [("collected", 0.35), ("passing", 0.6)])
@@ -90,7 +104,7 @@ def test_places_are_moved_from_their_nearest_hubs_until_all_fit(seed, load, room
 
 @pytest.mark.parametrize(("room", "hubs"), [(1, 1), (0.99, 2), (0.5, 2), (0.34, 3), (0.24, None)])
 def test_a_region_opens_enough_hubs_for_the_required_demand_alone(room, hubs):
-    data, region = whole_region(complete(0, 4, 4, room))
+    data, region = whole_region(complete(0, 12, 4, room))
     assert getattr(region.narrowed(data), "min_hubs", None) == hubs
-    data, region = whole_region(complete(0, 4, 4, room, required=False))
+    data, region = whole_region(complete(0, 12, 4, room, required=False))
     assert region.narrowed(data).min_hubs == 0

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 from hlctdp import methods
@@ -149,6 +150,24 @@ def test_under_single_allocation_a_node_uses_one_hub_even_without_demand(paths, 
     assert check(instance, solution).ok
     found = check(replace(instance, allocation="single"), solution).violations
     assert [violation.kind for violation in found] == ([] if allowed else ["allocation"])
+
+
+@pytest.mark.parametrize(
+    ("hubs", "time"), [("b", 6 + 20), ("c", 6 + 300), ("bc", 1 + 20 + 0.5 * 2 + 300 + 3)]
+)
+def test_a_route_waits_once_at_each_of_its_hubs(hubs, time):
+    position, waits = np.array([0.0, 1, 3, 6]), {"b": 20, "c": 300}
+    distance, opened = np.abs(position[:, None] - position), tuple(OpenHub(hub, 1) for hub in hubs)
+    solution = Solution(
+        status="feasible", objective=0.0, hubs=opened, routes=(Route("a", "d", 1, tuple(hubs)),)
+    )
+    for deadline, kinds in ((time, []), (time - 0.01, ["deadline"])):
+        instance = Instance(
+            nodes=tuple("abcd"), alpha=1, gamma=0.5, cost=0 * distance, time=distance,
+            hubs=[Hub(hub, [HubLevel(1, 0, wait)]) for hub, wait in waits.items()],
+            commodities=[Commodity("a", "d", [DemandLevel(1, 0, deadline)])],
+        )  # fmt: skip
+        assert [violation.kind for violation in check(instance, solution).violations] == kinds
 
 
 @pytest.mark.filterwarnings("ignore:overflow")

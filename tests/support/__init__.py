@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tests.support.brute_force import brute_force
 from tests.support.generator import extended_instance, hard_instance, random_instance, rescaled, with_extremes
+from tests.support.planner import planners_instance
 
 __all__ = [
     "ALLOCATION_OPTIMA",
@@ -16,6 +17,7 @@ __all__ = [
     "brute_force",
     "extended_instance",
     "hard_instance",
+    "planners_instance",
     "random_instance",
     "rescaled",
     "with_extremes",

@@ -20,7 +20,7 @@ def random_knapsack(seed, most_items=59, most_choices=6, most_rows=8):
     if seed % 2:
         load, profit, capacity = load.round(), profit.round(), capacity.round()
     first[start[:-1]], last[start[:-1]], load[start[:-1]], profit[start[:-1]] = rows, rows, 0, 0
-    return Choices(start, first, last, np.zeros_like(first), load, profit), capacity
+    return Choices(start, first, last, last, np.zeros_like(first), load, profit), capacity
 
 
 def all_profits(choices, capacity):

@@ -1,10 +1,11 @@
-"""The decomposition's options by plain enumeration, and F3's LP over them, solved by HiGHS."""
+"""The decomposition's options by plain enumeration, and F3 over them, solved by HiGHS."""
 
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse import csr_array
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region
@@ -60,50 +61,78 @@ def every_option(data, region):
             yield Option(c, sites, rows.demand[c, r], profit, (first != i, last != j))
 
 
-def lp_optimum(data, region):
-    """The optimum of the LP relaxation of F3 in a region, or None if it is infeasible.
+class Oracle:
+    """F3 with x by option, y by site, z by place and site, and w by two hubs."""
 
-    Its variables are x by option, y by site, z by place and site, and w by two hubs.
-    """
-    options, rows, hub = list(every_option(data, region)), data.commodities, data.site_hub[region.sites]
-    cost = {("x", o): -option.profit for o, option in enumerate(options)}
-    cost |= {("y", s): data.setup_cost[s] for s in region.sites}
-    cost |= {("z", i, s): 0 for i in np.flatnonzero(data.place_scale) for s in region.sites}
-    cost |= {("w", *link): price for link, price in np.ndenumerate(data.switch_cost[data.places :])}
-    constraints = []
+    def __init__(self, data):
+        self._data, self._sites = data, np.flatnonzero(data.site_exists)
+        options, rows, hub = list(every_option(data, Region.whole(data))), data.commodities, data.site_hub
+        links = sum((table for table in (data.link_cost, data.forced_cost) if len(table)), np.zeros((1, 1)))
+        cost = {("x", o): -option.profit for o, option in enumerate(options)}
+        cost |= {("y", s): data.setup_cost[s] for s in self._sites}
+        cost |= {("z", i, s): 0 for i in np.flatnonzero(data.place_scale) for s in self._sites}
+        cost |= {("w", *link): price for link, price in np.ndenumerate(links) if price}
+        self._cost, self._column, self._rows = list(cost.values()), {v: t for t, v in enumerate(cost)}, []
 
-    def between(low, terms, high):
-        row = np.array([terms.get(variable, 0) for variable in cost], float)
-        constraints.extend([(row, high), (-row, -low)])
+        def between(low, terms, high):
+            self._rows.append((low, terms, high))
 
-    def ys(sites):
-        return {("y", s): 1 for s in sites}
+        sites, loaded = self._sites, 1 + data.loads_last
+        for c, ends in enumerate(zip(rows.origin, rows.destination, strict=True)):
+            own = {("x", o): option for o, option in enumerate(options) if option.commodity == c}
+            between(float(rows.required[c]), dict.fromkeys(own, 1), 1)
+            for (side, node), s in product(enumerate(ends), sites if data.places else ()):
+                between(-1, {x: o.sites[-side] == s for x, o in own.items()} | {("z", node, s): -1}, 0)
+            for s in () if data.places else sites:
+                between(-1, {x: s in o.sites for x, o in own.items()} | {("y", s): -1}, 0)
+            for side, node in enumerate(() if data.places else ends):
+                at_node = self._ys(data.hub_node[hub] == node)
+                between(0, {x: o.leaves[side] for x, o in own.items()} | at_node, 1)
+            for link in zip(*links.nonzero(), strict=True):
+                on_link = {x: tuple(hub[s] for s in o.sites) == link for x, o in own.items()}
+                between(-1, on_link | {("w", *link): -1}, 0)
+        for i in np.flatnonzero(data.place_scale):
+            between(1, {("z", i, s): 1 for s in sites}, 1)
+            for s in sites:
+                between(-float(data.hub_node[hub[s]] != i), {("z", i, s): 1, ("y", s): -1}, 0)
+        for s in sites:
+            load = {("x", o): v.demand * (s in v.sites[:loaded]) for o, v in enumerate(options)}
+            between(-data.capacity[s], load | {("y", s): -data.capacity[s]}, 0)
+        self._common = self._constraint(self._rows)
 
-    for c, ends in enumerate(zip(rows.origin, rows.destination, strict=True)):
-        own = {("x", o): option for o, option in enumerate(options) if option.commodity == c}
-        between(float(rows.required[c]), dict.fromkeys(own, 1), 1)
-        for (side, node), s in product(enumerate(ends), region.sites if data.places else ()):
-            between(-1, {x: o.sites[-side] == s for x, o in own.items()} | {("z", node, s): -1}, 0)
-        for s in () if data.places else region.sites:
-            between(-1, {x: s in o.sites for x, o in own.items()} | {("y", s): -1}, 0)
-        for side, node in enumerate(() if data.places else ends):
-            at_node = ys(region.sites[data.hub_node[hub] == node])
-            between(0, {x: o.leaves[side] for x, o in own.items()} | at_node, 1)
-        for link in np.ndindex(data.switch_cost[data.places :].shape):
-            on_link = {x: tuple(data.site_hub[list(o.sites)]) == link for x, o in own.items()}
-            between(-1, on_link | {("w", *link): -1}, 0)
-    for i in np.flatnonzero(data.place_scale):
-        between(1, {("z", i, s): 1 for s in region.sites}, 1)
-        for s, node in zip(region.sites, data.hub_node[hub], strict=True):
-            between(-float(node != i), {("z", i, s): 1, ("y", s): -1}, 0)
-    for s in region.sites:
-        load = {
-            ("x", o): v.demand * (s in v.sites[: 1 + int(data.loads_last)]) for o, v in enumerate(options)
-        }
-        between(-data.capacity[s], load | {("y", s): -data.capacity[s]}, 0)
-    for k in set(hub):
-        between(float(region.forced[k]), ys(region.sites[hub == k]), 1)
-    between(region.min_hubs, ys(region.sites), region.max_hubs)
-    matrix, limits = map(np.array, zip(*constraints, strict=True))
-    result = linprog(list(cost.values()), matrix, limits, bounds=(0, 1), method="highs")
-    return -result.fun if result.success else None
+    def lp(self, region):
+        """The optimum of the LP relaxation in a region, or -inf if it is infeasible."""
+        return self._solve(region, 0, region.min_hubs)
+
+    def best(self, region):
+        """The profit of the region's best solution with an open hub, or -inf."""
+        return self._solve(region, 1, max(region.min_hubs, 1))
+
+    def _solve(self, region, whole, min_hubs):
+        data, hub = self._data, self._data.site_hub
+        rows = [(0, self._ys(~np.isin(np.arange(len(hub)), region.sites)), 0)]
+        rows += [(float(must), self._ys(hub == k), 1) for k, must in enumerate(region.forced)]
+        rows += [(min_hubs, self._ys(hub >= 0), region.max_hubs)]
+        for (row, k), state in np.ndenumerate(region.switches):
+            terms = {("z", row, s): 1 for s in self._sites if hub[s] == k}
+            terms = terms if row < data.places else {("w", row - data.places, k): 1}
+            if state in (ON, OFF) and terms.keys() <= self._column.keys():
+                rows.append((float(state == ON), terms, float(state == ON)))
+        result = milp(
+            np.multiply(self._cost, 1e4),  # far above the solver's absolute gap
+            constraints=[self._common, self._constraint(rows)],
+            integrality=whole,
+            bounds=(0, 1),
+            options={"mip_rel_gap": 0},
+        )
+        assert result.status in (0, 2)
+        return -result.fun / 1e4 if result.success else -np.inf
+
+    def _ys(self, is_chosen):
+        return {("y", s): 1 for s in self._sites if is_chosen[s]}
+
+    def _constraint(self, rows):
+        matrix = np.zeros((len(rows), len(self._cost)))
+        for row, (_, terms, _) in zip(matrix, rows, strict=True):
+            row[[self._column[variable] for variable in terms]] = list(terms.values())
+        return LinearConstraint(csr_array(matrix), [row[0] for row in rows], [row[2] for row in rows])

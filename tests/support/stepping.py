@@ -16,10 +16,10 @@ AS_IF_LARGE = Tuning(
     block=3,
     fair_share=0.3,
     first_wait=1,
-    branching=Branching(spare_hubs=1, least_entering=1),
+    branching=Branching(spare_hubs=1, least_entering=1, inherit_from=1, inherit_work=10**7),
     guessing=Guessing(samples=((2, 4), (4, 7))),
 )
-"""Small instances take the way of large ones: blocks, a sample, and hubs that start inactive."""
+"""Small instances take the way of large ones: blocks, a sample, an inherited bound and inactive hubs."""
 
 
 def without_heuristics(monkeypatch):
@@ -35,12 +35,12 @@ def new_search(instance, tuning, gap=0):
     return BranchAndBound(Data.of(Arrays.of(instance), tuning), gap, 1)
 
 
-def states(instance, tuning):
-    """The checked profit and the bound at every point at which a search for a gap of 0 can be stopped.
+def states(instance, tuning, gap=0):
+    """The checked profit and the bound at every point at which a search can be stopped.
 
     Without a solution the profit is -inf, and so is the bound once the instance is proven infeasible.
     """
-    search, seen = new_search(instance, tuning), []
+    search, seen = new_search(instance, tuning, gap), []
 
     def recording(function):
         def record(*arguments):

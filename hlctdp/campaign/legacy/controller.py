@@ -14,7 +14,7 @@ def find_machine(*, cluster: bool, memory_mb: int | None, retries: int = 0) -> M
     return Machine(cluster=cluster, memory_mb=memory_mb or local_memory_mb(), retries=retries)
 
 
-class LegacyController:
+class Controller:
     """`running` is empty, so the old rule `wait` never runs: each job now waits for its own runs."""
 
     def __init__(self, config: Mapping[str, Any], arguments: Sequence[str], machine: Machine) -> None:

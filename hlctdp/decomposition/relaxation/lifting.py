@@ -98,8 +98,8 @@ def transfers(legs: Legs) -> Floats:
 
 @lean_kernel
 def _lift(
-    rows: Commodities, block: BlockState, best: Floats, legs: Legs, prices: Prices, work: Scan, scratch: _LiftScratch,
-    out: Lifted,
+    rows: Commodities, block: BlockState, best: Floats, legs: Legs, prices: Prices, work: Scan,
+    scratch: _LiftScratch, out: Lifted,
 ) -> None:  # fmt: skip
     """lambda of an inactive hub = max(0, its best reduced profit with the sites before it - u).
 

@@ -61,15 +61,16 @@ class Pairing:
         self._partners = [
             max(limit - int(forced.sum()) - 1, 0) for limit in (region.min_hubs, region.max_hubs)
         ]
-        self._lp, self._at = lp, (slice(None), *np.ix_(hubs, hubs))
-        between, due = cost[self._at[1:]], start.due[hubs] * bool(self._partners[0])
-        table = np.ascontiguousarray(start.table[self._at], float)
+        self._lp, self._at = lp, np.ix_(hubs, hubs)
+        partners, between = self._partners[0], cost[self._at]
+        table = start.table.take(hubs, axis=1).take(hubs, axis=2).astype(np.float64)
+        due = start.due[hubs] * bool(partners)
         at_stake = np.triu(np.abs(between - np.add.outer(due, due)) + table[SUBSIDY:].sum(axis=0), 1)
         usual = float(np.median(at_stake[at_stake > 0])) if at_stake.any() else 0.0
-        tolled = (data.forced_cost[self._at[1:]] > 0) & bool(len(lp.tolled))
+        tolled = (data.forced_cost[self._at] > 0) & bool(len(lp.tolled))
         self.variables = Pairs(
-            position, between, tolled, np.zeros(tolled.shape), self._beside_forced[hubs], float(self._partners[0]), table, due,
-            np.zeros(len(hubs)), data.tuning.gradient.pair_weight * usual,
+            position, between, tolled, np.zeros(tolled.shape), self._beside_forced[hubs], float(partners),
+            table, due, np.zeros(len(hubs)), data.tuning.gradient.pair_weight * usual,
         )  # fmt: skip
 
     @property
@@ -116,7 +117,7 @@ class Pairing:
 
     def saved(self) -> SavedPairs:
         saved = SavedPairs(np.zeros_like(self._start.table), self._start.due.copy())
-        saved.table[self._at] = self.variables.table
+        saved.table[:, self._at[0], self._at[1]] = self.variables.table
         if self.variables.partners:
             saved.due[self._hubs] = self.variables.due
         return saved

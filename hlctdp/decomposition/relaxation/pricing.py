@@ -106,8 +106,8 @@ def _first(records: Records, start: Ints) -> Records:
 
 @lean_kernel
 def _price(
-    rows: Commodities, block: BlockState, sites: ActiveSites, legs: Legs, prices: Prices, settings: PriceSettings,
-    work: Scan, scratch: _PriceScratch, out: Priced, new: BlockState,
+    rows: Commodities, block: BlockState, sites: ActiveSites, legs: Legs, prices: Prices,
+    settings: PriceSettings, work: Scan, scratch: _PriceScratch, out: Priced, new: BlockState,
 ) -> None:  # fmt: skip
     """For each commodity, u = the best reduced profit of all its options, or 0 if that is more and allowed.
 

@@ -17,8 +17,8 @@ from hlctdp.decomposition.relaxation.switching import SwitchSteps, SwitchVariabl
 
 @approximate_kernel
 def move_centre(
-    sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, switches: SwitchVariables, switch_steps: SwitchSteps,
-    pairs: Pairs, step: int, count: int,
+    sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, switches: SwitchVariables,
+    switch_steps: SwitchSteps, pairs: Pairs, step: int, count: int,
 ) -> None:  # fmt: skip
     """Move mu, y and the switches, in one of the `count` steps of a pass."""
     move_sites(sites, centre, sums, steps, step > 0)
@@ -28,8 +28,9 @@ def move_centre(
 
 @approximate_kernel
 def move_all(
-    sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, switches: SwitchVariables, switch_steps: SwitchSteps,
-    pairs: Pairs, count: int, rows: Commodities, block: BlockState, ahead: Ahead, scratch: StepScratch,
+    sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, switches: SwitchVariables,
+    switch_steps: SwitchSteps, pairs: Pairs, count: int, rows: Commodities, block: BlockState, ahead: Ahead,
+    scratch: StepScratch,
 ) -> None:  # fmt: skip
     """A whole pass with only one block. A call from Python for each step would take as long as the step."""
     only = len(sums.toll) - 1  # a literal 0 would compile the kernel a second time

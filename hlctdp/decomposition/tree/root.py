@@ -46,7 +46,7 @@ def greedy_hubs(data: Data, region: Region) -> tuple[Ints, int]:
 
 
 def first_networks(data: Data, region: Region, hubs: Ints, count: int) -> Iterator[Ints]:
-    """The first `count` hubs, and then ever more. Each time all at their largest, and all at their fastest."""
+    """The first `count` hubs, and then ever more. Each time at their largest, and at their fastest."""
     hub = data.site_hub[region.sites]
     while True:
         yield np.sort(region.sites[hub.searchsorted(hubs[:count], side="right") - 1])

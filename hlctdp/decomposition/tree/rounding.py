@@ -60,7 +60,7 @@ class Rounding(NamedTuple):
 
 
 def _likeliest(values: Floats, share: float) -> Bools:
-    """Those that are 1, the largest other, and with it as many above a half as make up this share of those."""
+    """Those that are 1, and the largest others: this share of those above a half, but one at least."""
     flat = np.where(is_fractional(values), values, 0).ravel()
     ranked = np.argsort(-flat, kind="stable")[: max(int(share * (flat > 0.5).sum()), 1)]
     is_chosen = values > 1 - NEARLY

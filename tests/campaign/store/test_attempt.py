@@ -29,6 +29,13 @@ def test_an_attempt_elsewhere_holds_its_run_while_its_heart_beats(monkeypatch):
     assert folder.claim().path.name == "attempt.2"
 
 
+def test_attempts_are_in_order_beyond_the_tenth():
+    folder = RunFolder("a")
+    for number in range(1, 13):
+        folder.claim(number=number).note(ending="interrupted")
+    assert [attempt.facts()["number"] for attempt in folder.attempts()] == list(range(1, 13))
+
+
 def test_of_two_claims_to_one_attempt_one_wins():
     folder = RunFolder("a")
     first = folder.claim(mark=1)

@@ -128,7 +128,7 @@ def test_the_sum_of_two_rows_sees_what_neither_sees_alone():
     """Nine loads of 2 and one of 1 may use either row. Only a load of 10 can fill the 5 that they leave."""
     load = np.array([*[2.0] * 18, 1, 1, 0, 10])
     first = np.array([*[0, 1] * 10, 2, 0])
-    choices = Choices(np.arange(0, 23, 2), first, np.full(22, 2), np.zeros(22, int), load, load)
+    choices = Choices(np.arange(0, 23, 2), first, np.full(22, 2), first, np.zeros(22, int), load, load)
     moves = Moves.of(whole(choices, np.array([12.0, 12.0])).knapsack, np.ones(2))
     _, hardness = finish(with_hard_sums(moves, 10.0, 4096, 1.2))
     assert 10 * hardness == pytest.approx([0, 0, 5], abs=0.2)

@@ -9,7 +9,7 @@ from hlctdp.decomposition.relaxation.multipliers import ActiveSites, Sums
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.workers import alone
 from tests.support import extended_instance, random_instance
-from tests.support.options import lp_optimum, whole_region
+from tests.support.options import Oracle, whole_region
 
 SIZES = {"nodes": 7, "hubs": 4, "commodities": 14}
 
@@ -20,8 +20,8 @@ def feasible_cases(count, block):
             extended_instance(seed, allocation=True, **SIZES) if seed % 3 else random_instance(seed, **SIZES)
         )
         data, region = whole_region(instance, block=block)
-        if len(data.source) and region.narrowed(data) and (optimum := lp_optimum(data, region)) is not None:
-            yield data, region, optimum
+        if len(data.source) and region.narrowed(data) and (oracle := Oracle(data)).lp(region) > -np.inf:
+            yield data, region, oracle
 
 
 @pytest.mark.parametrize("block", [2500, 4])
@@ -29,14 +29,17 @@ def test_the_bound_converges_to_the_lp_optimum_from_above(block):
     cases = list(feasible_cases(36, block))
     assert sum(data.places > 0 for data, *_ in cases) >= 4
     assert sum(len(data.switch_cost) > data.places for data, *_ in cases) >= 4
-    for data, region, optimum in cases:
+    for data, region, oracle in cases:
+        optimum = oracle.lp(region)
         relaxation = Relaxation(data, region, np.ones_like(region.forced), Point.origin(data), alone)
         least = np.inf
         for _ in range(300):
             relaxation.advance()
             if (least := min(least, relaxation.active_bounds.total)) < optimum + 1e-4:
                 break
-        assert optimum - 1e-8 <= least < optimum + 1e-3
+        # With required demand, the bound knows more than F3's LP does.
+        lowest = oracle.best(region) if data.commodities.required.any() else optimum
+        assert lowest - 1e-8 <= least < optimum + 1e-3
 
 
 @numba.njit
@@ -70,6 +73,8 @@ def test_a_step_of_the_sites_is_the_projection_on_their_levels_and_their_number(
         tolled=np.zeros((0, 0), bool),
         min_hubs=float(limits[0]),
         max_hubs=float(limits[1]),
+        toll_per_side=False,
+        loads_last=True,
         last_start=0,
     )
     centre = Centre.of(np.zeros(3), np.zeros(3), sites)

@@ -8,7 +8,7 @@ import pytest
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.workers import alone
 from tests.support import extended_instance
-from tests.support.options import every_option, lp_optimum, whole_region
+from tests.support.options import Oracle, every_option, whole_region
 
 
 def half_active(count):
@@ -48,7 +48,7 @@ def test_no_option_beats_its_commoditys_best():
 def test_the_bounds_with_a_site_open_or_a_hub_closed_hold_for_the_lp():
     checked = 0
     for data, region, relaxation in half_active(8):
-        bounds, hub = relaxation.bounds(), data.site_hub[region.sites]
+        bounds, hub, oracle = relaxation.bounds(), data.site_hub[region.sites], Oracle(data)
         for position, site in enumerate(region.sites):
             others, with_hub = (
                 hub != hub[position],
@@ -59,7 +59,7 @@ def test_the_bounds_with_a_site_open_or_a_hub_closed_hold_for_the_lp():
             if not region.forced[hub[position]]:
                 cases.append((replace(region, sites=region.sites[others]), bounds.if_closed[position]))
             for part, bound in cases:
-                if (optimum := lp_optimum(data, part)) is not None:
+                if (optimum := oracle.lp(part)) > -np.inf:
                     assert bound >= optimum or bound == pytest.approx(optimum, abs=1e-8)
                     checked += 1
     assert checked > 40
