@@ -151,6 +151,14 @@ class Data:
         return np.bincount(ends, scale, self.places)[: self.places].astype(float)
 
     @cached_property
+    def place_demand(self) -> Floats:
+        """The most load that each place brings to its hub."""
+        rows = self.commodities
+        most, at_end = rows.demand.max(axis=1), self.loads_last & (rows.origin != rows.destination)
+        ends, loads = np.append(rows.origin, rows.destination), np.append(most, most * at_end)
+        return np.bincount(ends, loads, self.places)[: self.places].astype(float)
+
+    @cached_property
     def least_load(self) -> float:
         """Every solution loads its hubs with more than this in all, whatever the rounding."""
         return float(self.commodities.least_demand.sum() * (1 - 1e-11))

@@ -30,6 +30,7 @@ class Gradient(Record):
     """The step of mu, times the squared norm of its row in the metric of the primal steps."""
     rule_reach: float = 4.0
     """A hub's own commodities count this much more in its step, since they also move it by their fines."""
+    pi_step: Fraction = 0.2
     least_reach: Fraction = 0.3
     """A hub's step is divided by the weight of the commodities that may use it, but not by less than this."""
     margin: Fraction = 0.06

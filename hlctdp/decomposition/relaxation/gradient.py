@@ -15,7 +15,7 @@ from hlctdp.decomposition.jit import approximate_inline_kernel, approximate_kern
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.relaxation.multipliers import ActiveSites, BlockState, Sums
 from hlctdp.decomposition.relaxation.projection import LOWEST, ONE, ZERO, threshold_of
-from hlctdp.problem.arrays import Floats
+from hlctdp.problem.arrays import Bools, Floats
 
 BISECTIONS = 30
 LONGEST_MOVE = 1e20
@@ -57,6 +57,8 @@ class Ahead(NamedTuple):
 
     payee: Singles  # (E, S) y, or z under single allocation
     link: Singles  # (K + 1, K + 1)
+    pi: Singles  # (P, S) what the load of each place pays beside mu
+    is_large: Bools  # (P,) the place has a pi
 
 
 class StepScratch(NamedTuple):
@@ -66,6 +68,7 @@ class StepScratch(NamedTuple):
     rivals: Singles
     rival_at: NDArray[np.uint64]
     load_ahead: Singles  # (T + 1,)
+    pi: Singles  # (T + 1,)
     link_toll: Singles  # by an option's link
     link_used_ahead: Singles
 
@@ -74,7 +77,7 @@ class StepScratch(NamedTuple):
         longest = np.diff(block.start).max(initial=0) + 1
         by_option = [*np.empty((2, longest), np.float32), np.empty(longest, np.uint64)]
         by_link = np.zeros((2, np.diff(block.link_start).max(initial=0) + 1), np.float32)
-        return cls._make([*by_option, np.zeros(block.toll.shape[1], np.float32), *by_link])
+        return cls._make([*by_option, *np.zeros((2, block.toll.shape[1]), np.float32), *by_link])
 
 
 @approximate_inline_kernel
@@ -151,6 +154,7 @@ def move_commodities(
     count, last_start, paid, paid_for_links = len(centre.y), sites.last_start, sums.toll[b], sums.link[b]
     _clear(paid)
     _clear(paid_for_links)
+    _clear(sums.place_load[b])
     for t in range(len(scratch.load_ahead)):
         scratch.load_ahead[t] = ZERO
     for k in range(sums.rule.shape[1]):
@@ -162,11 +166,20 @@ def move_commodities(
         links = block.links[block.link_start[c] : block.link_start[c + 1]]
         for t in range(len(links)):
             scratch.link_toll[t + 1] = links[t].toll
-        size, threshold = _move_options(block, centre, scratch, loads, c, tau, rows.required[c])
+        i, j = rows.origin[c], rows.destination[c]
+        has_pi = sites.toll_per_side and (ahead.is_large[i] or ahead.is_large[j])
+        received = np.float32(sites.loads_last and i != j)
+        for s in range(count * has_pi):
+            scratch.pi[s], scratch.pi[last_start + s] = ahead.pi[i, s], ahead.pi[j, s] * received
+        size, threshold = _move_options(block, centre, scratch, loads, c, tau, rows.required[c], has_pi)
+        for t in range(size * has_pi):
+            option = block.options[scratch.rival_at[t]]
+            load = (2 * max(scratch.rivals[t] - threshold, ZERO) - option.x) * option.demand
+            sums.place_load[b, i, option.first] += load
+            sums.place_load[b, j, option.last - last_start] += load * received
         leaving = _project_options(block, scratch, loads, c, size, threshold, sigma)
 
         if sites.toll_per_side:
-            i, j = rows.origin[c], rows.destination[c]
             _lower_tolls(toll, ahead.payee[i], paid[i], sigma)
             _lower_tolls(toll[last_start:], ahead.payee[j], paid[j], sigma)
         else:
@@ -204,6 +217,7 @@ def _move_options(
     c: int,
     tau: np.float32,
     required: bool,
+    has_pi: bool,
 ) -> tuple[int, np.float32]:
     """x + tau * reduced for one commodity. Lists as rivals the options that are or may become positive.
 
@@ -226,6 +240,8 @@ def _move_options(
         if not is_plain:
             at_last *= loads.last_share * np.float32(b != a + loads.last_start)
             paid += scratch.link_toll[option.link]
+            if has_pi:
+                paid += option.demand * (scratch.pi[a] + scratch.pi[b])
         value = option.x + tau * (option.profit - option.demand * (rent[a] + at_last) - paid)
         moved[o - begin], top, on = value, max(top, value), np.float32(option.x > 0)
         support_sum, support = support_sum + on * value, support + on

@@ -95,6 +95,7 @@ class Sums(NamedTuple):
     link: Singles  # (B, K + 1, K + 1), or without links (B, 0, 0)
     rule: Floats  # (B, K + 1) nu
     load: Floats  # (B, S)
+    place_load: Singles  # (B, E, S) of the places that may overfill a site alone
 
     @classmethod
     def zero(cls, blocks: int, payees: int, sites: ActiveSites) -> "Sums":
@@ -104,4 +105,5 @@ class Sums(NamedTuple):
             np.zeros((blocks, *sites.tolled.shape), np.float32),
             np.zeros((blocks, len(sites.forced) + 1)),
             np.zeros((blocks, count)),
+            np.zeros((blocks, payees, count), np.float32),
         )

@@ -46,6 +46,7 @@ class Priced(NamedTuple):
     reach: Floats  # (S,) the sum of their weights
     link_reach: Floats  # (K + 1, K + 1) likewise for each link
     place_weight: Floats  # (n,) and for each place
+    place_stiffness: Floats  # (n,) as for a site
     stranded: Ints  # (1,) how many required commodities have no option
 
 
@@ -85,6 +86,7 @@ def price(
         reach=np.zeros(count),
         link_reach=np.zeros(pairs),
         place_weight=np.zeros(len(sites.undecided)),
+        place_stiffness=np.zeros(len(sites.undecided)),
         stranded=np.zeros(1, np.int64),
     )
     room = len(block.options) + size * 3 * count + 1
@@ -118,9 +120,9 @@ def _price(
         _take_tolls(rows, c, block, sites, settings, work, out)
         if legs.has_links:
             _take_links(c, block, sites, work, scratch, out, new)
-        weight, ceiling = float(np.float64(block.weight[c])), -np.inf
+        weight, ceiling, heaviest = float(np.float64(block.weight[c])), -np.inf, 0.0
         for r in range(rows.demand.shape[1]):
-            ceiling = max(ceiling, rows.ceiling[c, r])
+            ceiling, heaviest = max(ceiling, rows.ceiling[c, r]), max(heaviest, rows.demand[c, r])
         held = _hold(rows, c, sites, legs, prices, block, work, new)
         best, margin = max(held, -np.inf if rows.required[c] else 0.0), settings.margin * weight
         best, found = scan(rows, c, legs, prices, work, best, margin, held == -np.inf)
@@ -132,8 +134,9 @@ def _price(
         _select(rows, c, sites, legs, work.found, count, scratch, new)
 
         block.weight[c] = weight = min(max(weight, LEAST * (ceiling - best)), MAX_WEIGHT)
-        out.place_weight[rows.origin[c]] += weight
-        out.place_weight[rows.destination[c]] += weight
+        for place in (rows.origin[c], rows.destination[c]):
+            out.place_weight[place] += weight
+            out.place_stiffness[place] += heaviest**2 / weight
         if legs.has_links:
             _give_links(c, sites, work, scratch, out, new)
         for s in range(len(legs.node)):
@@ -299,6 +302,8 @@ def _hold(
             continue
         new.options[size], size = option, size + 1
         rent = prices.capacity[a] + prices.capacity[b] * legs.loads_last * (a != b)
+        rent += prices.by_place[i * legs.toll_per_side, a]
+        rent += prices.by_place[j * legs.toll_per_side, b] * legs.loads_last * (i != j)
         paid = work.first_toll[a] + work.last_toll[b] * ((a != b) | legs.toll_per_side)
         paid += work.detour[0] * option.leaves_origin + work.detour[1] * option.leaves_destination
         paid += work.link_toll[a * legs.has_links, b] + option.demand * rent

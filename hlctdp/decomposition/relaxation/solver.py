@@ -90,7 +90,8 @@ class Relaxation:
         """One pass: gradient steps, and then pricing."""
         data, lp, centre, sums, blocks = self._data, self._lp, self._centre, self._sums, self._blocks
         tuning, switches, (steps, switch_steps) = self._tuning, self.switching.variables, self._steps()
-        ahead = Ahead(switches.z_ahead if data.places else centre.site_ahead[None], switches.w_ahead)
+        payees = switches.z_ahead if data.places else centre.site_ahead[None]
+        ahead = Ahead(payees, switches.w_ahead, switches.pi, self.switching.overfills.any(axis=1))
         scratch = [StepScratch.of(block) for block in blocks]
 
         earlier = [Before.of(block) for block in blocks]
@@ -140,7 +141,7 @@ class Relaxation:
         toll, load, surplus = (_total(lifted, name) for name in ("toll", "load", "surplus"))
         order = np.argsort(np.append(self.sites, inactive))
         column = np.append(np.arange(len(self.sites)), len(self.sites) + at)[order]
-        toll, surplus = np.hstack([self._toll, toll])[:, column], surplus[:, column]
+        toll, surplus = np.hstack([self._toll, self._with_pi(toll[:, at], inactive)])[:, order], surplus[:, column]
         if data.places:
             surplus /= 2
             toll -= surplus
@@ -169,7 +170,7 @@ class Relaxation:
         toll = np.empty(0)
         if len(entering):
             (at, lifted), count = self._lift(entering, keep=True), len(self.sites)
-            toll = _total(lifted, "toll")[:, at]
+            toll = self._with_pi(_total(lifted, "toll")[:, at], entering)
             for b, (block, part) in enumerate(zip(blocks, lifted, strict=True)):
                 block.options["last"][block.options["last"] >= count] += len(entering)
                 by_side = block.toll[:, :-1].reshape(-1, self._sides, count)
@@ -180,6 +181,10 @@ class Relaxation:
         switches = self.switching.saved(entering, toll)
         pairs = self._pairing.saved()
         return Point(self._y, self._mu, self.gain, sites, blocks, switches, pairs, self._damping)
+
+    def _with_pi(self, toll: Floats, sites: Ints) -> Floats:
+        """All that the allocations to these inactive sites get, from their lifted tolls."""
+        return toll + self.switching.pi_at(sites) * self._data.capacity[sites] if self._data.places else toll
 
     def _columns(self, sites: Ints) -> Ints:
         """A number for each column of tolls, which is the same in every region."""
@@ -196,20 +201,24 @@ class Relaxation:
         )
         capacity_step = tuning.capacity_step * self._data.may_fill[self.sites] / np.maximum(stiffness, 1e-30)
         weight = self._place_weight[: self._data.places]
+        place_step = np.divide(tuning.place_step, weight, out=np.zeros_like(weight), where=weight > 0)
+        stiffness = tuning.option_step * self._place_stiffness[:, None] + np.outer(place_step, lp.capacity**2)
+        pi_step = tuning.pi_step * self.switching.overfills / np.maximum(stiffness, 1e-30)
         return Steps(
             tuning.option_step * damping, site_step * damping, tuning.toll_step, capacity_step
         ), SwitchSteps(
-            np.divide(tuning.place_step * damping, weight, out=np.zeros_like(weight), where=weight > 0),
+            place_step * damping,
             tuning.fee_step * tuning.toll_step * weight,
+            pi_step,
             tuning.link_step * damping / np.maximum(self._link_reach, tuning.least_link_reach) * lp.tolled,
         )
 
     def _price(self) -> None:
         """Any multipliers from 0 up give a bound, so those that have overflowed start again from 0."""
         data, lp, mu, sums, tuning = self._data, self._lp, self._centre.mu, self._sums, self._tuning
-        for values in (mu, self._centre.y, self.mean_y):
+        for values in (mu, self._centre.y, self.mean_y, pi := self.switching.variables.pi):
             values[~(values < DIVERGED)] = 0
-        prices = Prices.of(self._legs, mu)
+        prices = Prices.of(self._legs, mu, pi)
         least_toll = tuning.least_toll if len(self.inactive) else 0.0
         settings = PriceSettings(tuning.margin, least_toll, self.switching.home)
         results = self._share(
@@ -225,6 +234,8 @@ class Relaxation:
             _total(priced, name)
             for name in ("toll", "link", "rule", "stiffness", "reach", "link_reach", "place_weight")
         )
+        self._place_stiffness = _total(priced, "place_stiffness")[: data.places]
+        self._toll[: data.places] += pi * lp.capacity
         switched, size = self.switching.settle(self._toll, link)
         self._for_pairs, paired, pair_size = self._pairing.settle(link, self._link_reach)
         self._fines = np.repeat(rule[:-1], np.diff(lp.hub_start)) + self._for_pairs
@@ -251,7 +262,8 @@ class Relaxation:
         legs.capacity[len(self.sites) :] = np.maximum.reduceat(data.capacity[sites], starts)[order]
         at = _positions(group, data.site_group[lowest], -1)
         self._mu[sites] = self._mu[lowest][at]
-        prices, transfer = Prices.of(legs, np.append(self._centre.mu, self._mu[lowest])), transfers(legs)
+        pi = np.hstack([self.switching.variables.pi, self.switching.pi_at(lowest)])
+        prices, transfer = Prices.of(legs, np.append(self._centre.mu, self._mu[lowest]), pi), transfers(legs)
         by_link = legs.has_links and not (keep or len(data.forced_cost))
         return at, self._share(
             lambda b: lift(

@@ -22,7 +22,7 @@ def move_centre(
 ) -> None:  # fmt: skip
     """Move mu, y and the switches, in one of the `count` steps of a pass."""
     move_sites(sites, centre, sums, steps, step > 0)
-    move_switches(switches, centre, sums, switch_steps, 1 / count)
+    move_switches(switches, centre, sums, switch_steps, 1 / count, step > 0)
     move_pairs(pairs, sites, centre, sums, switches.w_ahead, steps.option, steps.toll)
 
 

@@ -2,6 +2,9 @@
 
 A link w gains its tolls less its cost. A place takes the allocation z with the most tolls, less a fee rho for
 the row z <= y, and a site collects those fees. An open hub serves itself, so its own place has the row z = y.
+
+A place with more demand than a site holds could spread it over several, each with a small z. So its load at
+the site may be at most z times the capacity. That row has the price pi, and pays z as a toll does.
 """
 
 from typing import NamedTuple
@@ -22,16 +25,17 @@ from hlctdp.problem.arrays import Bools, Floats, Ints
 
 
 class Saved(NamedTuple):
-    """What another region starts from. The first two are by place and by site of the instance."""
+    """What another region starts from. The first three are by place and by site of the instance."""
 
     z: Singles
     fee: Singles
+    pi: Singles
     w: Singles  # by two hubs of the instance
 
     @classmethod
     def origin(cls, data: Data) -> "Saved":
-        z, fee = np.zeros((2, data.places, len(data.site_hub)), np.float32)
-        return cls(z, fee, np.zeros(data.link_cost.shape, np.float32))
+        z, fee, pi = np.zeros((3, data.places, len(data.site_hub)), np.float32)
+        return cls(z, fee, pi, np.zeros(data.link_cost.shape, np.float32))
 
 
 class SwitchVariables(NamedTuple):
@@ -41,6 +45,8 @@ class SwitchVariables(NamedTuple):
     z_ahead: Singles
     z_total: Singles
     fee: Singles
+    pi: Singles
+    capacity: Singles  # (S,)
     allowed: Bools
     own_place: Ints  # (S,)
     moved: Singles  # (S,)
@@ -53,6 +59,7 @@ class SwitchVariables(NamedTuple):
 class SwitchSteps(NamedTuple):
     z: Floats  # (P,), and 0 for a place without commodities
     fee: Floats  # (P,)
+    pi: Floats  # (P, S), and 0 where the place fits the site
     w: Floats  # (K + 1, K + 1)
 
 
@@ -69,8 +76,11 @@ class Switching:
         cost = np.zeros(lp.tolled.shape)
         w[:-1, :-1], cost[:-1, :-1] = start.w[self._links], data.link_cost[self._links]
         z, fee = start.z.take(sites, axis=1), start.fee.take(sites, axis=1)
+        self.overfills = (data.place_demand[:, None] > lp.capacity) & self._allowed(sites)
+        pi = start.pi.take(sites, axis=1) * self.overfills
         self.variables = SwitchVariables(
-            z, z.copy(), z.copy(), fee, self._allowed(sites), data.hub_node[lp.hub],
+            z, z.copy(), z.copy(), fee, pi, lp.capacity.astype(np.float32), self._allowed(sites),
+            data.hub_node[lp.hub],
             np.empty(len(sites), np.float32), w, w_ahead, w_total + w, cost,
         )  # fmt: skip
         self._worth = np.zeros(data.places)  # eta: what each place's best allocation gains
@@ -80,6 +90,13 @@ class Switching:
     def home(self) -> Ints:
         """The active site to which each place leans."""
         return self.variables.z.argmax(axis=1)
+
+    def pi_at(self, sites: Ints) -> Floats:
+        """For inactive sites: what each place pays on average now, if it would overfill their whole group."""
+        now, data = self.variables, self._data
+        largest = data.capacity[np.flatnonzero(data.site_exists)[data.site_group[data.site_exists].searchsorted(data.site_group[sites], side="right") - 1]]
+        mean = (now.pi * now.z).sum(axis=1, dtype=float).astype(np.float32).astype(float)
+        return np.asarray(mean[:, None] * (data.place_demand[:, None] > largest))
 
     def settle(self, toll: Floats, link: Floats) -> tuple[float, float]:
         """Take the sums of the active tolls. Returns what places and links add to the bound, and its size."""
@@ -138,6 +155,7 @@ class Switching:
         saved, now = Saved._make(map(np.zeros_like, self._start)), self.variables
         saved.z[:, self._sites], saved.fee[:, self._sites] = now.z, now.fee
         saved.w[self._links] = now.w[:-1, :-1]
+        saved.pi[:, self._sites], saved.pi[:, entering] = now.pi, self.pi_at(entering)
         if self._data.places and len(entering):
             saved.fee[:, entering] = self.fees(toll, entering)
         return saved
@@ -153,7 +171,7 @@ class Switching:
 
 
 @approximate_inline_kernel
-def move_switches(now: SwitchVariables, centre: Centre, sums: Sums, steps: SwitchSteps, share: float) -> None:
+def move_switches(now: SwitchVariables, centre: Centre, sums: Sums, steps: SwitchSteps, share: float, with_pi: bool) -> None:
     """z += step * (tolls - rho), projected; rho += step * (z - y), both ahead; w += step * gain, clipped.
 
     The totals get this `share` of the new values.
@@ -162,9 +180,14 @@ def move_switches(now: SwitchVariables, centre: Centre, sums: Sums, steps: Switc
     for s in range(count):
         centre.income[s] = 0
     for i in range(len(now.z)):
-        z, fee, top = now.z[i], now.fee[i], LOWEST
+        z, fee, pi, top = now.z[i], now.fee[i], now.pi[i], LOWEST
         for s in range(count):
-            moved[s] = -fee[s]
+            if with_pi and steps.pi[i, s]:
+                excess = -now.capacity[s] * now.z_ahead[i, s]
+                for b in range(len(sums.toll)):
+                    excess += sums.place_load[b, i, s]
+                pi[s] = max(pi[s] + steps.pi[i, s] * excess, 0.0)
+            moved[s] = pi[s] * now.capacity[s] - fee[s]
         for b in range(len(sums.toll)):
             for s in range(count):
                 moved[s] += sums.toll[b, i, s]
