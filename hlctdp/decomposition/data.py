@@ -193,6 +193,13 @@ class Data:
         return np.asarray(2 * self.site_hub + ~self.may_fill)
 
     @cached_property
+    def group_capacity(self) -> Floats:
+        """By site, the largest in its group."""
+        largest = np.zeros(2 * len(self.hub_node))
+        np.maximum.at(largest, self.site_group, self.capacity * self.site_exists)
+        return np.asarray(largest[self.site_group])
+
+    @cached_property
     def twin(self) -> Ints:
         return twins(self.commodities, self.source, len(self.first_cost))
 

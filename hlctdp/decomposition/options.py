@@ -85,7 +85,9 @@ class Prices(NamedTuple):
         first[np.isinf(legs.first_time)] = last[np.isinf(legs.last_time)] = -LOWEST
         if pi is None or not legs.toll_per_side:
             pi = np.zeros((len(first) if legs.toll_per_side else 1, len(mu)))
-        return cls(mu, np.ascontiguousarray(pi, np.float64), min_plus(last, transfer.T), min_plus(first, transfer))
+        return cls(
+            mu, np.ascontiguousarray(pi, np.float64), min_plus(last, transfer.T), min_plus(first, transfer)
+        )
 
 
 class Scan(NamedTuple):
@@ -267,13 +269,17 @@ def bound_by_site(rows: Commodities, c: int, r: int, legs: Legs, prices: Prices,
     first_toll, last_toll, pays_twice = work.first_toll, work.last_toll, 1.0 * legs.toll_per_side
     first_time, last_time, capacity = legs.first_time[i], legs.last_time[j], legs.capacity
     head, tail, alone, as_first, as_last = work.head, work.tail, work.alone, work.as_first, work.as_last
-    pi_origin, pi_destination = prices.by_place[i * legs.toll_per_side], prices.by_place[j * legs.toll_per_side]
+    pi_origin, pi_destination = (
+        prices.by_place[i * legs.toll_per_side],
+        prices.by_place[j * legs.toll_per_side],
+    )
     received = demand * legs.loads_last * (i != j)
     for s in range(len(node)):
         rent = demand * mu[s] + (0.0 if demand <= capacity[s] else np.inf)
         head[s] = rate * first_cost[s] + (0.0 if node[s] == i else off_origin) + first_toll[s] + rent
         head[s] += demand * pi_origin[s]
-        last_leg = rate * last_cost[s] + (0.0 if node[s] == j else off_destination) + received * pi_destination[s]
+        last_leg = rate * last_cost[s] + (0.0 if node[s] == j else off_destination)
+        last_leg += received * pi_destination[s]
         tail[s] = last_leg + last_toll[s] + (rent if legs.loads_last else 0.0)
         late = 0.0 if first_time[s] + last_time[s] <= deadline else np.inf
         alone[s] = income - head[s] - last_leg - pays_twice * last_toll[s] - late

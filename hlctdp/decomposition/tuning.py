@@ -27,12 +27,14 @@ class Gradient(Record):
     least_toll: Fraction = 0.05
     """With inactive hubs, a required commodity pays this share of its scale for each allocation."""
     capacity_step: Fraction = 0.27
-    """The step of mu, times the squared norm of its row in the metric of the primal steps."""
+    pi_step: Fraction = 0.2
+    """The steps of mu and pi, times the squared norm of their row in the metric of the primal steps."""
     rule_reach: float = 4.0
     """A hub's own commodities count this much more in its step, since they also move it by their fines."""
-    pi_step: Fraction = 0.2
     least_reach: Fraction = 0.3
-    """A hub's step is divided by the weight of the commodities that may use it, but not by less than this."""
+    least_reach_single: Fraction = 1.0
+    """A hub's step is divided by the weight of the commodities that may use it, but not by less than this.
+    Under single allocation the fees of all places answer to it, so a remote hub would flip at every step."""
     margin: Fraction = 0.06
     """An option joins the working set if it loses at most this share of its commodity's weight. With a
     narrower one, tolls fall so far within a pass that options outside the set raise the bound."""

@@ -141,7 +141,8 @@ class Relaxation:
         toll, load, surplus = (_total(lifted, name) for name in ("toll", "load", "surplus"))
         order = np.argsort(np.append(self.sites, inactive))
         column = np.append(np.arange(len(self.sites)), len(self.sites) + at)[order]
-        toll, surplus = np.hstack([self._toll, self._with_pi(toll[:, at], inactive)])[:, order], surplus[:, column]
+        toll = np.hstack([self._toll, self._with_pi(toll[:, at], inactive)])[:, order]
+        surplus = surplus[:, column]
         if data.places:
             surplus /= 2
             toll -= surplus
@@ -195,7 +196,8 @@ class Relaxation:
         lp, tuning, damping = self._lp, self._tuning, self._damping
         reach = np.maximum.reduceat(self._reach, lp.hub_start[:-1]) + self._pairing.reach
         reach += tuning.rule_reach * np.bincount(lp.undecided, self._place_weight, len(reach) + 1)[:-1]
-        site_step = tuning.site_step / np.maximum(reach, tuning.least_reach)
+        least = tuning.least_reach_single if self._data.places else tuning.least_reach
+        site_step = tuning.site_step / np.maximum(reach, least)
         stiffness = (
             tuning.option_step * self._stiffness + site_step.repeat(np.diff(lp.hub_start)) * lp.capacity**2
         )

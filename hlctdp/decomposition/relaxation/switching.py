@@ -94,9 +94,8 @@ class Switching:
     def pi_at(self, sites: Ints) -> Floats:
         """For inactive sites: what each place pays on average now, if it would overfill their whole group."""
         now, data = self.variables, self._data
-        largest = data.capacity[np.flatnonzero(data.site_exists)[data.site_group[data.site_exists].searchsorted(data.site_group[sites], side="right") - 1]]
-        mean = (now.pi * now.z).sum(axis=1, dtype=float).astype(np.float32).astype(float)
-        return np.asarray(mean[:, None] * (data.place_demand[:, None] > largest))
+        mean = (now.pi * now.z).sum(axis=1, keepdims=True).astype(float)
+        return np.asarray(mean * (data.place_demand[:, None] > data.group_capacity[sites]))
 
     def settle(self, toll: Floats, link: Floats) -> tuple[float, float]:
         """Take the sums of the active tolls. Returns what places and links add to the bound, and its size."""
@@ -171,7 +170,9 @@ class Switching:
 
 
 @approximate_inline_kernel
-def move_switches(now: SwitchVariables, centre: Centre, sums: Sums, steps: SwitchSteps, share: float, with_pi: bool) -> None:
+def move_switches(
+    now: SwitchVariables, centre: Centre, sums: Sums, steps: SwitchSteps, share: float, with_pi: bool
+) -> None:
     """z += step * (tolls - rho), projected; rho += step * (z - y), both ahead; w += step * gain, clipped.
 
     The totals get this `share` of the new values.
