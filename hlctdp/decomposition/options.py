@@ -79,7 +79,7 @@ class Prices(NamedTuple):
     inward: Floats  # (n, S) from a node, through a first site, to a second one
 
     @classmethod
-    def of(cls, legs: Legs, mu: Floats, pi: Floats | None = None) -> "Prices":
+    def of(cls, legs: Legs, mu: Floats, pi: Singles | Floats | None = None) -> "Prices":
         transfer = np.where(np.isinf(legs.transfer_time), -LOWEST, legs.transfer_cost)
         first, last = legs.first_cost + mu, legs.last_cost + mu * legs.loads_last
         first[np.isinf(legs.first_time)] = last[np.isinf(legs.last_time)] = -LOWEST

@@ -91,7 +91,7 @@ class Relaxation:
         data, lp, centre, sums, blocks = self._data, self._lp, self._centre, self._sums, self._blocks
         tuning, switches, (steps, switch_steps) = self._tuning, self.switching.variables, self._steps()
         payees = switches.z_ahead if data.places else centre.site_ahead[None]
-        ahead = Ahead(payees, switches.w_ahead, switches.pi, self.switching.overfills.any(axis=1))
+        ahead = Ahead(payees, switches.w_ahead, switches.pi, np.asarray(self.switching.overfills.any(axis=1)))
         scratch = [StepScratch.of(block) for block in blocks]
 
         earlier = [Before.of(block) for block in blocks]

@@ -37,8 +37,8 @@ def test_the_bound_converges_to_the_lp_optimum_from_above(block):
             relaxation.advance()
             if (least := min(least, relaxation.active_bounds.total)) < optimum + 1e-4:
                 break
-        # With required demand, the bound knows more than F3's LP does.
-        lowest = oracle.best(region) if data.commodities.required.any() else optimum
+        # With required demand or single allocation, the bound knows more than F3's LP does.
+        lowest = oracle.best(region) if data.commodities.required.any() or data.places else optimum
         assert lowest - 1e-8 <= least < optimum + 1e-3
 
 
