@@ -201,7 +201,7 @@ def _sift(
     for b in range(len(tail)):
         hits = lasts[b]
         lasts[last_count] = b
-        last_count += np.uint64(hits > 0)
+        last_count += np.uint64((hits > 0) & (work.as_last[b] >= least))
     return kept, last_count
 
 

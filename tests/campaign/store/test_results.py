@@ -207,10 +207,11 @@ def test_a_bound_that_was_withdrawn_does_not_reach_the_tables(plan, final, kept)
     assert read_table(plan.directory, "bounds")["bound"].to_pylist() == kept
 
 
-def test_a_row_group_holds_whole_runs(plan, monkeypatch):
-    monkeypatch.setattr("hlctdp.campaign.store.collect.GROUP_ROWS", 2)
+@pytest.mark.parametrize("together", [False, True])
+def test_a_row_group_holds_whole_runs(plan, monkeypatch, together):
     first, second, _ = map(RunFolder, ids(plan))
     routes = read_part(first.table_path("routes"))
+    monkeypatch.setattr("hlctdp.campaign.store.collect.GROUP_ROWS", len(routes) + 1 if together else 2)
     write_part(
         second.table_path("routes"), routes.set_column(0, "run_id", pa.repeat(second.run_id, len(routes)))
     )
@@ -218,4 +219,5 @@ def test_a_row_group_holds_whole_runs(plan, monkeypatch):
     with open_table(plan.directory, "routes") as file:
         owners = [file.read_row_group(index)["run_id"].to_pylist() for index in range(file.num_row_groups)]
     assert len(routes) > 2
-    assert owners == [[first.run_id] * len(routes), [second.run_id] * len(routes)]
+    one, other = [first.run_id] * len(routes), [second.run_id] * len(routes)
+    assert owners == ([one + other] if together else [one, other])

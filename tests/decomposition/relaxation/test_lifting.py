@@ -1,13 +1,15 @@
 """Pricing and lifting cover every option, although they look at few."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 
+from hlctdp import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.workers import alone
-from tests.support import extended_instance
+from tests.support import extended_instance, planners_instance
 from tests.support.options import Oracle, every_option, whole_region
 
 
@@ -63,3 +65,39 @@ def test_the_bounds_with_a_site_open_or_a_hub_closed_hold_for_the_lp():
                     assert bound >= optimum or bound == pytest.approx(optimum, abs=1e-8)
                     checked += 1
     assert checked > 40
+
+
+def test_once_all_hubs_are_active_no_commodity_gains_more_than_lifting_assumed():
+    with_pi = 0
+    for seed in range(200):
+        data, whole = whole_region(replace(planners_instance(3 * seed), allocation="single"))
+        if (region := whole.narrowed(data)) is None:
+            continue
+        everything, active = np.ones_like(region.forced), region.forced | (np.arange(4) < 2)
+        relaxation = Relaxation(data, region, active, Point.origin(data), alone)
+        for _ in range(4):
+            relaxation.advance()
+        point = relaxation.point(relaxation.inactive)
+        assert (
+            Relaxation(data, region, everything, point, alone)._best[0] < relaxation._best[0] + 1e-6
+        ).all()
+        with_pi += point.switches.pi[:, relaxation.inactive].any()
+    assert with_pi > 20
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_where_only_forced_links_cost_anything_the_bound_holds_for_every_choice_of_hubs(seed):
+    rng, names, count = np.random.default_rng(seed), list("abcdefg"), 2 + seed % 3
+    links, free = rng.uniform(0, 9, (7, 7)) * (1 - np.eye(7)), np.zeros((7, 7))
+    instance = Instance(
+        nodes=names, alpha=0.5, gamma=1, cost=free, time=free, link_cost=links, min_hubs=count,
+        hubs=[Hub(name, [HubLevel(None, 0, 0)]) for name in names],
+        commodities=[Commodity(i, j, [DemandLevel(1, 0)], True) for i in names for j in names if i != j],
+    )  # fmt: skip
+    data, region = whole_region(instance)
+    relaxation = Relaxation(data, region, np.arange(7) < count, Point.origin(data), alone)
+    for _ in range(8):
+        relaxation.advance()
+        if_open = relaxation.bounds().if_open * data.money
+        for hubs in map(list, combinations(range(7), count)):
+            assert -links[np.ix_(hubs, hubs)].sum() <= if_open[hubs].min() + 1e-9
