@@ -69,8 +69,12 @@ def test_the_bounds_with_a_site_open_or_a_hub_closed_hold_for_the_lp():
 
 def test_once_all_hubs_are_active_no_commodity_gains_more_than_lifting_assumed():
     with_pi = 0
-    for seed in range(200):
-        data, whole = whole_region(replace(planners_instance(3 * seed), allocation="single"))
+    for seed in range(60):
+        instance = planners_instance(3 * seed)
+        total = instance.commodity_table.demand.sum()
+        levels = [HubLevel(share * total, 1, 0) for share in (0.1, 0.2 + seed % 3 / 5)]
+        hubs = [Hub(hub.node, levels[: 1 + k // 2]) for k, hub in enumerate(instance.hubs)]
+        data, whole = whole_region(replace(instance, hubs=hubs, allocation="single"))
         if (region := whole.narrowed(data)) is None:
             continue
         everything, active = np.ones_like(region.forced), region.forced | (np.arange(4) < 2)
@@ -82,13 +86,14 @@ def test_once_all_hubs_are_active_no_commodity_gains_more_than_lifting_assumed()
             Relaxation(data, region, everything, point, alone)._best[0] < relaxation._best[0] + 1e-6
         ).all()
         with_pi += point.switches.pi[:, relaxation.inactive].any()
-    assert with_pi > 20
+    assert with_pi > 10
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_where_only_forced_links_cost_anything_the_bound_holds_for_every_choice_of_hubs(seed):
     rng, names, count = np.random.default_rng(seed), list("abcdefg"), 2 + seed % 3
     links, free = rng.uniform(0, 9, (7, 7)) * (1 - np.eye(7)), np.zeros((7, 7))
+    links[:count] *= 4  # the active hubs are the dear ones, so that the bound rests on the others
     instance = Instance(
         nodes=names, alpha=0.5, gamma=1, cost=free, time=free, link_cost=links, min_hubs=count,
         hubs=[Hub(name, [HubLevel(None, 0, 0)]) for name in names],
@@ -97,7 +102,7 @@ def test_where_only_forced_links_cost_anything_the_bound_holds_for_every_choice_
     data, region = whole_region(instance)
     relaxation = Relaxation(data, region, np.arange(7) < count, Point.origin(data), alone)
     for _ in range(8):
-        relaxation.advance()
         if_open = relaxation.bounds().if_open * data.money
         for hubs in map(list, combinations(range(7), count)):
             assert -links[np.ix_(hubs, hubs)].sum() <= if_open[hubs].min() + 1e-9
+        relaxation.advance()
