@@ -1,20 +1,21 @@
 """`hlctdp tabulate`: an instance from tables of hub levels and demand levels."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from hlctdp.cli import network_options as options
-from hlctdp.cli.vary import Change, with_scenario
+from hlctdp.cli import making
+from hlctdp.cli.signatures import with_flags
+from hlctdp.declaring import declared
+from hlctdp.instances.declarations import SCENARIO, ReadingFields, VariantFields
+
+_FOR_FLOWS = "flow", "setup_costs", "capacities", "order", "flow_sheet", "both_ways", "drop_unplaced", "nodes"
 
 
-@with_scenario
-@options.with_network_flags(
-    "flow", "distance", "setup_costs", "capacities", "order", "flow_sheet", "both_ways", "drop_unplaced"
-)
+@with_flags("changes", SCENARIO)
+@with_flags("reading", declared(VariantFields) | declared(ReadingFields), *_FOR_FLOWS)
 def command(
-    context: typer.Context,
-    output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The instance to write.")],
+    output: making.Output,
     alpha: Annotated[float, typer.Option(help="Discount on cost between hubs.")],
     file: Annotated[
         str | None, typer.Argument(metavar="WORKBOOK", help="A workbook with the tables as sheets.")
@@ -39,21 +40,20 @@ def command(
             help="Unit costs between nodes. Default: from coordinates.",
         ),
     ] = None,
-    collection: options.Collection = None,
-    distribution: options.Distribution = None,
-    together: options.Together = False,
     *,
-    change: Change,
+    reading: dict[str, Any],
+    changes: dict[str, Any],
 ) -> None:
     """Make an instance from your own tables of hub levels and demand levels, without the recipe."""
     from hlctdp.instances.level_tables import LevelTables, tabulate
     from hlctdp.instances.viability import empty_optimum_cause
     from hlctdp.wording import readable
 
-    instance, assumptions = tabulate(LevelTables.from_command(context.params))
+    own = {"file": file, "alpha": alpha, "gamma": gamma, "hubs": hubs, "demand": demand, "distance": distance}
+    change, (instance, assumptions) = making.change(changes), tabulate(LevelTables.from_flags(reading | own))
     instance = change(instance)
-    options.show_assumptions(assumptions)
-    options.save_instance(instance, output)
+    making.show_assumptions(assumptions)
+    making.save_instance(instance, output)
     table = instance.commodity_table
     levels = "" if len(table.demand) == len(table) else f", over {len(table.demand):,} demand levels"
     typer.echo(f"The total demand is {readable(table.demand.sum())}{levels}")

@@ -5,6 +5,11 @@ from hlctdp.decomposition.tuning import Tuning
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.search import Controls, OnProgress, Result
 
+TAKES = frozenset((
+    "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
+    "link_cost", "allocation", "load",
+))  # fmt: skip
+
 
 def solve(
     instance: Instance, controls: Controls, on_progress: OnProgress | None = None, rival: Rival | None = None

@@ -45,32 +45,22 @@ class Commodities(NamedTuple):
         )
 
 
-def split_levels(arrays: Arrays) -> tuple[Ints, Bools]:
-    """Each row's commodity in the instance, and its levels. A `together` commodity gets a row per level."""
-    present, together = arrays.has_demand_level, arrays.together
-    source = np.repeat(np.arange(len(together)), np.where(together, present.sum(axis=1), 1))
-    number = np.arange(len(source)) - np.searchsorted(source, source)
-    return source, present[source] & (
-        ~together[source, None] | (np.arange(present.shape[1]) == number[:, None])
-    )
-
-
-def rows_of(arrays: Arrays, source: Ints, present: Bools, cheapest: Floats, fastest: Floats) -> Commodities:
+def rows_of(arrays: Arrays, cheapest: Floats, fastest: Floats) -> Commodities:
     """The rows, without the levels that no route can serve or make pay. Their scale is not yet set.
 
     `cheapest` and `fastest` are lower bounds on a route's unit cost and time, by origin and destination.
     """
-    origin, destination, required = arrays.origin[source], arrays.destination[source], arrays.required[source]
-    demand, deadline = arrays.demand[source], np.minimum(arrays.max_time[source] * SLACK, NO_DEADLINE)
-    income, rate = demand * arrays.revenue[source], demand * arrays.cost_factor[source]
-    possible = present & (fastest[origin, destination, None] <= deadline)
+    origin, destination, required, demand = arrays.origin, arrays.destination, arrays.required, arrays.demand
+    deadline = np.minimum(arrays.max_time * SLACK, NO_DEADLINE)
+    income, rate = demand * arrays.revenue, demand * arrays.cost_factor
+    possible = arrays.has_demand_level & (fastest[origin, destination, None] <= deadline)
     possible &= demand <= arrays.capacity.max(initial=-1) * SLACK
     profit = income - rate * cheapest[origin, destination, None]
     possible &= (profit > 0) | required[:, None]
     ceiling = np.where(possible, profit, -np.inf)
     return Commodities(
         origin, destination, required, demand * possible, income * possible, rate * possible,
-        np.where(possible, deadline, ABSENT), ceiling, np.zeros(len(source)),
+        np.where(possible, deadline, ABSENT), ceiling, np.zeros(len(origin)),
     )  # fmt: skip
 
 

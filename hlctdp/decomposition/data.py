@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hlctdp.decomposition.commodities import NO_DEADLINE, Commodities, rows_of, split_levels, twins
+from hlctdp.decomposition.commodities import NO_DEADLINE, Commodities, rows_of, twins
 from hlctdp.decomposition.jit import lean_kernel
 from hlctdp.decomposition.scales import scales
 from hlctdp.decomposition.tuning import Tuning
@@ -60,14 +60,13 @@ class Data:
             BestRoutes(legs, min_plus).least * (1 - 1e-15)
             for legs in (costs, times.with_stops(arrays.transit_time[:, 0]))
         )
-        source, present = split_levels(arrays)
-        rows = rows_of(arrays, source, present, np.nan_to_num(cheapest, posinf=0), fastest)
+        rows = rows_of(arrays, np.nan_to_num(cheapest, posinf=0), fastest)
         kept = np.flatnonzero(rows.required | (rows.ceiling > 0).any(axis=1))
         rows = rows.take(kept)
         rows = rows._replace(scale=scales(rows, arrays, costs, tuning.least_scale))
 
         money, load = _power_of_two(rows.scale.sum()), _power_of_two(rows.demand.max(axis=1).sum())
-        places, (links, forced) = len(arrays.cost) * arrays.single, _link_costs(arrays)
+        places, (links, forced) = len(arrays.cost) * arrays.ties_nodes_to_hubs, _link_costs(arrays)
         data = cls(
             tuning=tuning,
             money=money,
@@ -82,7 +81,7 @@ class Data:
             places=places,
             switch_cost=np.vstack([np.zeros((places, len(hub))), links / money]),
             forced_cost=forced / money,
-            loads_last=not arrays.collected,
+            loads_last=arrays.loads_last_hub,
             min_hubs=arrays.min_hubs,
             max_hubs=arrays.max_hubs,
             site_exists=arrays.has_hub_level.flatten(),
@@ -91,7 +90,7 @@ class Data:
             setup_cost=arrays.setup_cost.flatten() / money,
             transit_time=arrays.transit_time.flatten(),
             commodities=rows.times(np.full(len(kept), 1 / load), np.full(len(kept), 1 / money)),
-            source=source[kept],
+            source=arrays.commodity[kept],
         )
         if not data.setup_cost.sum() + data.switch_cost.sum() + data.pair_cost.sum() - data.floor < LARGEST:
             raise OverflowError("the costs are too large beside the other figures")

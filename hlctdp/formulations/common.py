@@ -14,7 +14,7 @@ TAKES = frozenset((
     "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
     "link_cost", "allocation", "load",
 ))  # fmt: skip
-"""The extensions that F1, F2 and F3 state. `together` has been split away before a model is built."""
+"""The extensions that F1, F2 and F3 state."""
 
 
 class HubModel(Builder):
@@ -55,7 +55,7 @@ class HubModel(Builder):
 
     def load_limits(self, routes: Variables, demand: Floats) -> None:
         """A hub's load lies between the capacity of the level below its own, and that of its own."""
-        load = routes.by("k", demand) if self.data.collected else passing(routes, times=demand)
+        load = passing(routes, times=demand) if self.data.loads_last_hub else routes.by("k", demand)
         k, l = self.Y["k"], self.Y["l"]
         floor = self.Y.by("k", self.capacity[k, l - 1], where=l > 0)
         largest = self.capacity.max(axis=1)
@@ -103,7 +103,7 @@ class HubModel(Builder):
         Each commodity has its own rows. That is larger than summing over a node's commodities, but its
         relaxation is nearly exact.
         """
-        if not self.data.single:
+        if not self.data.ties_nodes_to_hubs:
             return
         data, a, pairs = self.data, self.a, self.commodity_hubs
         self.at_most("one_hub", self.allocated, a.by("i"), 1)

@@ -13,7 +13,7 @@ def build(model: HubModel, kept: Kept) -> None:
     x = model.variables("x", options, gain=net_profit(data, *(options[axis] for axis in "ckmr")))
     two_hubs, w = x["k"] != x["m"], data.demand[x["c"], x["r"]]
     uses = x.by("ckl") + x.by("cmn", where=two_hubs)
-    load = x.by("kl", w) + x.by("mn", w, where=two_hubs & (not data.collected))
+    load = x.by("kl", w) + x.by("mn", w, where=two_hubs & data.loads_last_hub)
     W = model.capacity[data.has_hub_level]
 
     model.one_demand_level(x)

@@ -18,7 +18,7 @@ def names(instance: Instance, plan: ModelPlan, blocks: Mapping[str, Variables | 
     data, plain = plan.data, all(re.fullmatch(r"[A-Za-z0-9]{1,24}", node) for node in instance.nodes)
     nodes = np.array(instance.nodes if plain else [str(i + 1) for i in range(len(instance.nodes))], object)
     hubs, pairs = nodes[data.hub_node], nodes[data.origin] + "_" + nodes[data.destination]
-    for c in np.flatnonzero(instance.commodity_table.together[plan.commodity]):
+    for c in np.flatnonzero(instance.commodity_table.together[data.commodity]):
         pairs[c] += f"_level{data.has_demand_level[c].argmax() + 1}"
     words = {"c": pairs, "k": hubs, "m": hubs, "i": nodes}
 

@@ -43,7 +43,7 @@ def _worthwhile(data: Arrays, c: Positions, k: Positions, m: Positions, r: Posit
     cost = unit_cost(data, c, k, m)
 
     fits = (demand <= data.capacity[k, l] * SLACK) & (
-        (demand <= data.capacity[m, n] * SLACK) | data.collected
+        (demand <= data.capacity[m, n] * SLACK) | (not data.loads_last_hub)
     )
     fits &= data.has_hub_level[k, l] & data.has_hub_level[m, n]
     on_time = travel_time(data, c, k, m) + (first + (k != m) * last) <= deadline

@@ -1,7 +1,7 @@
 """From an instance to a model, in two steps: elimination, which gives the exact size, and then building."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from hlctdp.formulations.formulation import Formulation
 from hlctdp.formulations.model import Index, Model, Positions
 from hlctdp.formulations.rules import PRESETS
 from hlctdp.formulations.sizes import Counts, Size
-from hlctdp.problem.arrays import Arrays, Ints
+from hlctdp.problem.arrays import Arrays
 from hlctdp.problem.instance import Instance
 
 
@@ -46,7 +46,7 @@ class ModelPlan:
         on_build: OnBuild | None = None,
     ) -> None:
         self.formulation, self.preset = formulation, preset
-        self.data, self.commodity = split_together(Arrays.of(instance))
+        self.data = Arrays.of(instance)
         self._on_build = on_build or (lambda _: None)
         self._counts, self._tally, self._linked_routes = Counts.of(self.data), Tally(), 0
         self._subscripts: list[tuple[Positions, ...]] = []
@@ -111,20 +111,3 @@ class ModelPlan:
             raise ModelTooLargeError(f"{what} needs {figures}{advice}")
         if self.size.nonzeros > memory.MAX_NONZEROS:
             raise ModelTooLargeError(f"{what} has more than {memory.MAX_NONZEROS:,} nonzeros{advice}")
-
-
-def split_together(data: Arrays) -> tuple[Arrays, Ints]:
-    """The same problem without `together`, and the commodity of the instance behind each of its own.
-
-    Each level of such a commodity becomes a commodity with only that level, which keeps its number.
-    """
-    first_level = np.arange(data.demand.shape[1]) == 0
-    c, r = np.nonzero(np.where(data.together[:, None], data.has_demand_level, first_level))
-    present = np.where(
-        data.together[c, None], r[:, None] == np.arange(len(first_level)), data.has_demand_level[c]
-    )
-    ends = ("origin", "destination", "origin_hub", "destination_hub", "required")
-    levels = ("demand", "revenue", "max_time", "cost_factor")
-    fields = {name: getattr(data, name)[c] for name in ends}
-    fields |= {name: np.where(present, getattr(data, name)[c], 0) for name in levels}
-    return replace(data, together=np.zeros(len(c), dtype=bool), has_demand_level=present, **fields), c

@@ -38,16 +38,15 @@ def replaceable_hubs(data: Arrays, c: Positions, k: Positions, m: Positions) -> 
     """Whether a route may start at its last hub instead, and end at its first, whatever the other routes are.
 
     A route that does not start at its origin shows that the origin is not an open hub, so the first/last hub
-    rule leaves it free, and likewise for the destination. Single allocation ties it to the other routes of
-    that node. If loads are collected, a new first hub would get a load that it did not have.
+    rule leaves it free, and likewise for the destination.
     """
-    first = (k != data.origin_hub[c]) & (not data.single and not data.collected)
-    return first, (m != data.destination_hub[c]) & (not data.single)
+    free_start, free_end = k != data.origin_hub[c], m != data.destination_hub[c]
+    return free_start & data.may_drop_first_hub, free_end & data.may_drop_last_hub
 
 
 def allocated_nodes(data: Arrays) -> Bools:
     """(n,) The nodes that must keep to one hub: under single allocation, the ends of the commodities."""
-    return np.isin(np.arange(len(data.cost)), (data.origin, data.destination)) & data.single
+    return np.isin(np.arange(len(data.cost)), (data.origin, data.destination)) & data.ties_nodes_to_hubs
 
 
 def _length(

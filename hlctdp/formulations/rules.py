@@ -49,7 +49,7 @@ def unservable(routes: Batch) -> Bools:
     """A1 to A3: no demand and no need to serve, or more demand than a hub that it loads can ever hold."""
     largest = routes.data.capacity.max(axis=1) * SLACK
     pointless = (routes.demand == 0) & ~routes.required
-    room = largest[routes.k] if routes.data.collected else np.minimum(largest[routes.k], largest[routes.m])
+    room = np.minimum(largest[routes.k], largest[routes.m if routes.data.loads_last_hub else routes.k])
     return pointless | (routes.demand > room)
 
 

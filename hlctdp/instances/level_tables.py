@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple, Self
 from pydantic import model_validator
 
 from hlctdp.errors import InputError
+from hlctdp.instances.declarations import Amount, VariantFields
 from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.sheet import Row, node_name
 from hlctdp.instances.reading.cells.words import (
@@ -25,7 +26,6 @@ from hlctdp.instances.reading.tables import repeats
 from hlctdp.instances.reading.tables.choices import ENDS
 from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.instances.reading.tables.rows import carried_down
-from hlctdp.instances.settings import Amount
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.problem.strict_json import nearest_key
 
@@ -76,7 +76,7 @@ _FIGURES = {
 }
 
 
-class LevelTables(ReadingOptions):
+class LevelTables(ReadingOptions, VariantFields):
     """The files of the tables. One that is not given is looked for among the sheets of `file`."""
 
     FILE_KEYS: ClassVar[tuple[str, ...]] = (*ReadingOptions.FILE_KEYS, "hubs", "demand")
@@ -85,9 +85,6 @@ class LevelTables(ReadingOptions):
     gamma: Amount | None = None
     hubs: str | None = None
     demand: str | None = None
-    collection: Amount = 1.0
-    distribution: Amount = 1.0
-    together: bool = False
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

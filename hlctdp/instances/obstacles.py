@@ -44,7 +44,7 @@ class Obstacles:
         self._delay = np.column_stack(
             [sites.transit_time - quickest[:, None], np.full(len(quickest), np.inf)]
         )
-        self._single, self._collected = instance.allocation == "single", instance.load == "collected"
+        self._single, self._collected = instance.ties_nodes_to_hubs, not instance.loads_last_hub
         self._time, self._cost = (
             BestRoutes(legs.tied(sites.hub_of)) for legs in times_and_costs(instance, sites)
         )

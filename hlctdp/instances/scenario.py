@@ -2,56 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, create_model, model_validator
 
 from hlctdp.errors import InputError
-from hlctdp.instances.settings import Settings
-from hlctdp.problem.instance import (
-    MAX_NODES,
-    MAX_VALUE,
-    Allocation,
-    CommodityColumns,
-    Hub,
-    HubLevel,
-    Instance,
-    Load,
-)
+from hlctdp.instances.declarations import SCENARIO, VARIED, ChangeFields
+from hlctdp.instances.settings import Settings, field_of
+from hlctdp.problem.instance import CommodityColumns, Hub, HubLevel, Instance
+from hlctdp.problem.keys import Matrix
 from hlctdp.problem.strict_json import nearest_key
 
-MAX_SCALE = 1e50
+if TYPE_CHECKING:
 
-_Nodes = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str | int) else v)]
-_Count = Annotated[int, Field(ge=0, le=MAX_NODES)]
-_Scale = Annotated[float, Field(ge=0, le=MAX_SCALE)]
+    class _Fields(Settings, ChangeFields):
+        min_hubs: int | None = None
+        max_hubs: int | None = None
+else:
+    _fields = {name: (setting.annotation, field_of(setting)) for name, setting in SCENARIO.items()}
+    _Nodes = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str | int) else v)]
+    _fields |= {name: (_Nodes, _fields[name][1]) for name in ("open", "close")}
+    _Fields = create_model("Fields", __base__=Settings, **_fields)
 
 
-class Scenario(Settings):
+class Scenario(_Fields):
     """The keys of `hlctdp vary`, of the function `vary`, and of a campaign's scenarios."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
-
-    open: _Nodes = Field(default=(), description="Hubs that must be open, each as NODE or NODE:LEVEL.")
-    close: _Nodes = Field(default=(), description="Candidate hubs that are removed.")
-    hubs: _Count | None = Field(default=None, description="The exact number of open hubs.")
-    min_hubs: _Count | None = Field(default=None, description="The least number of open hubs.")
-    max_hubs: _Count | None = Field(default=None, description="The greatest number of open hubs.")
-    serve_all: bool = Field(default=False, description="Every commodity with demand must be served.")
-    demand_scale: _Scale = Field(default=1.0, description="Multiplies every demand.")
-    revenue_scale: _Scale = Field(default=1.0, description="Multiplies every revenue per unit.")
-    setup_scale: _Scale = Field(default=1.0, description="Multiplies the set-up cost of every hub.")
-    capacity_scale: _Scale = Field(default=1.0, gt=0, description="Multiplies every capacity.")
-    deadline_scale: _Scale = Field(default=1.0, description="Multiplies every deadline.")
-    allocation: Allocation | None = Field(default=None, description="Whether each node uses a `single` hub.")
-    load: Load | None = Field(
-        default=None,
-        description="Whether a hub's load is all demand `passing` it, or only that `collected` there.",
-    )
-    link_cost: Annotated[float, Field(ge=0, le=MAX_VALUE)] | None = Field(
-        default=None, description="The cost of every link from one hub to another. It replaces any other."
-    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -64,8 +42,10 @@ class Scenario(Settings):
 
     def changes(self, instance: Instance) -> dict[str, Any]:
         """The keys that are neither at their defaults nor a choice that the instance has made, as JSON."""
-        made: dict[str, Any] = {"allocation": instance.allocation, "load": instance.load}
-        made |= {"link_cost": 0} if instance.link_cost is None else {}
+        made = {name: getattr(instance, name) for name, key in VARIED.items() if key.words}
+        made |= {
+            name: 0 for name, key in VARIED.items() if key.kind is Matrix and getattr(instance, name) is None
+        }
         given = self.model_dump(mode="json", exclude_defaults=True)
         return {key: value for key, value in given.items() if value != made.get(key)}
 
@@ -74,11 +54,9 @@ def vary(instance: Instance, scenario: Scenario, spell: Callable[[str], str] = s
     """The changed instance. Its recipe lists the changes under "scenarios". Errors `spell` the keys."""
     if not (changes := scenario.changes(instance)):
         return instance
-    fields = {key: changes[key] for key in changes.keys() & {"min_hubs", "max_hubs", "allocation", "load"}}
+    fields = {name: _value(instance, name, changes[name]) for name in changes.keys() & VARIED}
     if "hubs" in changes:
         fields["min_hubs"] = fields["max_hubs"] = scenario.hubs
-    if (cost := scenario.link_cost) is not None:
-        fields["link_cost"] = cost * (1 - np.eye(len(instance.nodes))) if cost else None
     recipe = dict(instance.recipe or {})
     earlier = recipe.get("scenarios")
     return replace(
@@ -88,6 +66,12 @@ def vary(instance: Instance, scenario: Scenario, spell: Callable[[str], str] = s
         recipe=recipe | {"scenarios": [*(earlier if isinstance(earlier, list) else []), changes]},
         **fields,
     )
+
+
+def _value(instance: Instance, name: str, given: Any) -> Any:
+    if VARIED[name].kind is not Matrix:
+        return given
+    return given * (1 - np.eye(len(instance.nodes))) if given else None
 
 
 def _commodities(table: CommodityColumns, scenario: Scenario) -> CommodityColumns:

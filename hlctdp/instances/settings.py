@@ -1,15 +1,14 @@
 """The base of the records that users fill in through flags, campaign files or the API."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
+from hlctdp.declaring import About, Declared, declared
 from hlctdp.errors import InputError
 from hlctdp.problem.strict_json import nearest_key
-
-Amount = Annotated[float, Field(ge=0, le=1e30)]
 
 
 class Settings(BaseModel):
@@ -17,10 +16,13 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    @classmethod
-    def from_command(cls, flags: Mapping[str, Any]) -> Self:
-        """Build from those of a command's flags that are fields."""
-        return cls.from_flags({key: flags.get(key) for key in cls.model_fields})
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """Hand the meanings and limits of declared fields to Pydantic, just before it collects them."""
+        super().__init_subclass__(**keywords)
+        for base in cls.__mro__:
+            for name, setting in () if issubclass(base, BaseModel) else declared(base).items():
+                if name not in vars(cls):
+                    setattr(cls, name, field_of(setting))
 
     @classmethod
     def from_flags(cls, values: Mapping[str, Any], spelling: Mapping[str, str] | None = None) -> Self:
@@ -30,11 +32,22 @@ class Settings(BaseModel):
         except ValidationError as error:
             first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         key = str(first["loc"][0]) if first["loc"] else ""
-        flag = (spelling or {}).get(key, "--" + key.replace("_", "-")) if key else ""
+        about = next(
+            (m for m in getattr(cls.model_fields.get(key), "metadata", ()) if isinstance(m, About)), None
+        )
+        flag = key and (spelling or {}).get(key, (about and about.flag) or "--" + key.replace("_", "-"))
         if first["type"] == "extra_forbidden":
             nearest = nearest_key(key, cls.model_fields)
             raise InputError("unknown keyword" + f'; did you mean "{nearest}"?' * bool(nearest), place=flag)
         raise InputError(in_our_words(first), place=flag)
+
+
+def field_of(setting: Declared) -> Any:
+    about, kind = setting.about, setting.kind
+    limits: dict[str, Any] = {}
+    if kind in (int, float):
+        limits = {"gt" if about.positive else "ge": kind(about.least), "le": kind(about.most)}
+    return Field(setting.default, description=about.meaning, **limits)
 
 
 def in_our_words(error: ErrorDetails) -> str:

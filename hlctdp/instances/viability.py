@@ -127,7 +127,7 @@ def _no_hub_earns_its_cost(instance: Instance, sites: Sites, levels: Ints) -> bo
     owner, deadline = table.owner[levels], table.max_time[levels] * (1 + TOLERANCE)
     i, j = table.origin[owner], table.destination[owner]
     measures = times_and_costs(instance, sites)
-    shares = np.array([[1], [1], [0]] if instance.load == "collected" else [[1], [0.5], [0.5]])
+    shares = np.array([[1], [0.5], [0.5]] if instance.loads_last_hub else [[1], [1], [0]])
     for k, hub in hubs.items():
         time, cost = (_through(legs, k, i, j) for legs in measures)
         credit = shares * (revenue - factor * cost)

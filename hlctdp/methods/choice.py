@@ -2,17 +2,13 @@
 
 from collections.abc import Collection
 
+from hlctdp import decomposition
 from hlctdp.errors import InputError
-from hlctdp.formulations import (
-    DEFAULT_PRESET,
-    FORMULATIONS,
-    PRESETS,
-)
+from hlctdp.formulations import DEFAULT_PRESET, FORMULATIONS, PRESETS
 from hlctdp.formulations.formulation import Formulation
 from hlctdp.problem.extensions import require_taken
 
 DECOMPOSITION = "decomposition"
-"""The default, which takes every instance."""
 METHODS = (*FORMULATIONS, DECOMPOSITION)
 
 
@@ -25,9 +21,10 @@ def takes_preset(method: str) -> bool:
 
 
 def require_takes(method: str, used: Collection[str]) -> None:
-    """Raise an InputError that names those of the extensions `used` which a formulation does not take."""
-    if method in FORMULATIONS:
-        require_taken(used, FORMULATIONS[method].takes, method, f"; use the method {DECOMPOSITION}")
+    """Raise an InputError that names those of the keys `used` which the method does not take."""
+    takes = {DECOMPOSITION: decomposition.TAKES} | {name: one.takes for name, one in FORMULATIONS.items()}
+    able = " or ".join(name for name in takes if takes[name].issuperset(used))
+    require_taken(used, takes[method], method, f"; use the method {able}" * bool(able))
 
 
 def choose(value: str, choices: tuple[str, ...], place: str) -> str:

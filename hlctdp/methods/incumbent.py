@@ -51,7 +51,7 @@ def read_incumbent(data: Arrays, model: Model, ones: Positions) -> Repaired:
 
     for k, (l, column) in sites.items():
         room = data.capacity[k, l] * (1 + TOLERANCE)
-        loading = [pick for pick in picks if (k == pick.choice[1] if data.collected else k in pick.hubs)]
+        loading = [pick for pick in picks if (k in pick.hubs if data.loads_last_hub else k == pick.choice[1])]
         loading.sort(key=lambda pick: (not pick.required, -pick.gain))
         if _load(loading) > room:
             conflicts.append([column, *(c for pick in _cover(loading, room) for c in pick.columns)])

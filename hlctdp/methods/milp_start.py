@@ -28,7 +28,7 @@ def near(start: Solution, instance: Instance, plan: ModelPlan, model: Model) -> 
     top_level[opened] = [hub.level - 1 for hub in start.hubs]
     stops = np.full((len(instance.commodity_table), plan.data.demand.shape[1], 2), -1)
     stops[choices[:, 0], choices[:, 3]] = choices[:, 1:3]
-    stops = np.where(plan.data.has_demand_level[..., None], stops[plan.commodity], -1)
+    stops = np.where(plan.data.has_demand_level[..., None], stops[plan.data.commodity], -1)
     is_served, hubs = stops[..., 0] >= 0, stops.max(axis=1)  # at most one level of each is served
 
     allowed = model.upper > 0

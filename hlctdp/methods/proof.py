@@ -158,7 +158,7 @@ class MilpSearch:
         self._conflicts += repaired.conflicts
         if repaired.choices is None:
             return None
-        choices = [(int(self._plan.commodity[c]), k, m, r) for c, k, m, r in repaired.choices]
+        choices = [(int(self._plan.data.commodity[c]), k, m, r) for c, k, m, r in repaired.choices]
         solution = assemble(self._instance, choices, repaired.open_hubs)
         if (solution.objective or 0) < 0 and self._may_open_nothing:
             solution = assemble(self._instance, [])

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from hlctdp import decomposition
 from hlctdp.errors import InputError
-from hlctdp.formulations import (
-    FORMULATIONS,
-    OnBuild,
-)
+from hlctdp.formulations import FORMULATIONS, OnBuild
 from hlctdp.methods.choice import DECOMPOSITION, METHODS, choose, preset_of, require_takes, takes_solver
 from hlctdp.methods.start import checked, no_worse, reporting_from
 from hlctdp.problem.extensions import extensions_used
@@ -51,8 +49,6 @@ def solve(
 
         result = solve_milp(instance, FORMULATIONS[method], preset, solver, controls, on_progress, on_build)
     else:
-        from hlctdp import decomposition
-
         result = decomposition.solve(instance, controls, on_progress, partial(_rival, instance))
     if start:
         result = replace(result, solution=no_worse(result.solution, start))

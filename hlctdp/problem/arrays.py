@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from hlctdp.problem.bulk import column, positions
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.keys import INSTANCE_KEYS, InstanceKeys
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -17,21 +18,17 @@ SLACK = 1 + 5e-10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Arrays:
+class Arrays(InstanceKeys):
     """K candidate hubs with up to L levels, and C commodities with up to R levels.
 
+    Each level of a `together` commodity is a commodity of its own here, and keeps its number.
     Levels that a hub or a commodity lacks hold 0, and are False in `has_hub_level` or `has_demand_level`.
     """
 
-    collection: float
     alpha: float
-    distribution: float
     gamma: float
     cost: Floats  # (n, n)
     time: Floats  # (n, n)
-    link_cost: Floats | None  # (n, n)
-    single: bool  # each node uses one hub
-    collected: bool  # a route loads only its first hub
     min_hubs: int  # 0 without a limit; above K, the instance is infeasible
     max_hubs: int  # at most K
     hub_node: Ints  # (K,)
@@ -40,12 +37,12 @@ class Arrays:
     capacity: Floats  # (K, L), infinite without a limit
     setup_cost: Floats  # (K, L)
     transit_time: Floats  # (K, L)
+    commodity: Ints  # (C,) its position in the instance
     origin: Ints  # (C,) node
     destination: Ints  # (C,) node
     origin_hub: Ints  # (C,) the hub at the origin, or -1
     destination_hub: Ints  # (C,)
     required: Bools  # (C,)
-    together: Bools  # (C,)
     has_demand_level: Bools  # (C, R)
     demand: Floats  # (C, R)
     revenue: Floats  # (C, R)
@@ -58,42 +55,41 @@ class Arrays:
         hub_names = [hub.node for hub in hubs]
         hub_at = positions(instance.nodes, hub_names)
         hub_levels = [level for hub in hubs for level in hub.levels]
-        has_hub_level = _present(np.array([len(hub.levels) for hub in hubs], dtype=np.int64))
-        has_demand_level = _present(table.level_count)
+        counts = np.array([len(hub.levels) for hub in hubs], dtype=np.int64)
+        has_hub_level = np.arange(counts.max(initial=1)) < counts[:, None]
+        owner = table.owner
+        number = np.arange(len(owner)) - table.start[owner]
+        starts_row = table.together[owner] | (number == 0)
+        c = owner[starts_row]
+        has_demand_level = np.zeros((len(c), table.level_count.max(initial=1)), np.bool_)
+        has_demand_level[starts_row.cumsum() - 1, number] = True
+        keys = {name: getattr(instance, name) for name in INSTANCE_KEYS}
+        keys["min_hubs"] = instance.min_hubs or 0
+        keys["max_hubs"] = len(hubs) if instance.max_hubs is None else min(instance.max_hubs, len(hubs))
         return cls(
-            collection=float(instance.collection),
+            **keys,
             alpha=float(instance.alpha),
-            distribution=float(instance.distribution),
             gamma=float(instance.gamma),
             cost=instance.cost,
             time=instance.time,
-            link_cost=instance.link_cost,
-            single=instance.allocation == "single",
-            collected=instance.load == "collected",
-            min_hubs=instance.min_hubs or 0,
-            max_hubs=len(hubs) if instance.max_hubs is None else min(instance.max_hubs, len(hubs)),
             hub_node=positions(hub_names, instance.nodes),
             hub_required=column(hubs, "required", bool),
             has_hub_level=has_hub_level,
             capacity=_padded(column(hub_levels, "max_load"), has_hub_level),
             setup_cost=_padded(column(hub_levels, "setup_cost"), has_hub_level),
             transit_time=_padded(column(hub_levels, "transit_time"), has_hub_level),
-            origin=table.origin.copy(),
-            destination=table.destination.copy(),
-            origin_hub=hub_at[table.origin],
-            destination_hub=hub_at[table.destination],
-            required=table.required.copy(),
-            together=table.together.copy(),
+            commodity=c,
+            origin=table.origin[c],
+            destination=table.destination[c],
+            origin_hub=hub_at[table.origin[c]],
+            destination_hub=hub_at[table.destination[c]],
+            required=table.required[c],
             has_demand_level=has_demand_level,
             demand=_padded(table.demand, has_demand_level),
             revenue=_padded(table.revenue, has_demand_level),
             max_time=_padded(table.max_time, has_demand_level),
             cost_factor=_padded(table.cost_factor, has_demand_level),
         )
-
-
-def _present(counts: Ints) -> Bools:
-    return np.arange(counts.max(initial=1)) < counts[:, None]
 
 
 def _padded(values: Floats, present: Bools) -> Floats:

@@ -48,7 +48,7 @@ def assemble(
 
 def _loads(instance: Instance, first: Ints, last: Ints, demand: Floats) -> dict[int, float]:
     """The load of each hub that some route passes."""
-    at_last = demand[first != last] * (instance.load == "passing")
+    at_last = demand[first != last] * instance.loads_last_hub
     hubs, carried = np.append(first, last[first != last]), np.append(demand, at_last)
     return {k: math.fsum(carried[hubs == k].tolist()) for k in np.flatnonzero(np.bincount(hubs)).tolist()}
 

@@ -1,47 +1,52 @@
-"""The optional keys that extend the paper's problem, and which of them an instance uses."""
+"""Which of the optional keys an instance uses."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from hlctdp.errors import InputError
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.keys import KEYS, Matrix
+
+_FIRST = (
+    "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
+    "link_cost", "allocation", "load",
+)  # fmt: skip
+EXTENSIONS = (*_FIRST, *sorted(KEYS.keys() - _FIRST))
+"""The order in which the keys enter a digest. Where a key is declared has no part in that."""
 
 
-def _unless(default: float, values: ArrayLike) -> ArrayLike | None:
-    return values if np.any(np.not_equal(values, default)) else None
-
-
-_VALUES: dict[str, Callable[[Instance], ArrayLike | None]] = {
-    "collection": lambda i: _unless(1, i.collection),
-    "distribution": lambda i: _unless(1, i.distribution),
-    "min_hubs": lambda i: i.min_hubs,
-    "max_hubs": lambda i: i.max_hubs,
-    "required": lambda i: _unless(0, np.append([hub.required for hub in i.hubs], i.commodity_table.required)),
-    "capacity": lambda i: _unless(0, [hub.levels[-1].capacity is None for hub in i.hubs]),
-    "cost_factor": lambda i: _unless(1, i.commodity_table.cost_factor),
-    "together": lambda i: _unless(0, i.commodity_table.together),
-    "link_cost": lambda i: i.link_cost,
-    "allocation": lambda i: _unless(0, i.allocation == "single"),
-    "load": lambda i: _unless(0, i.load == "collected"),
-}
-"""Each key's values in an instance, or None if all are the default. Digests depend on the order."""
-
-EXTENSIONS = tuple(_VALUES)
-"""`required` stands for hubs and commodities alike, and `capacity` for a capacity of null."""
+def _values(instance: Instance, name: str) -> NDArray[np.float64] | None:
+    """All values of a key as numbers, or None if each is the default."""
+    key, parts = KEYS[name], []
+    if "instance" in key.about.of:
+        if (value := getattr(instance, name)) is None or (key.kind is not Matrix and value == key.default):
+            return None
+        return np.asarray(key.words.index(value) if key.words else value, np.float64)
+    if "hub" in key.about.of:
+        parts.append(
+            [h.levels[-1].capacity is None if name == "capacity" else getattr(h, name) for h in instance.hubs]
+        )
+    if key.about.of != ("hub",):
+        parts.append(getattr(instance.commodity_table, name))
+    return values if ((values := np.concatenate(parts, dtype=np.float64)) != key.default).any() else None
 
 
 def extensions_used(instance: Instance) -> tuple[str, ...]:
-    return tuple(key for key, values in _VALUES.items() if values(instance) is not None)
+    return tuple(name for name in EXTENSIONS if _values(instance, name) is not None)
 
 
 def extension_bytes(instance: Instance) -> bytes:
     """What the extensions add to the instance's digest: nothing, if it uses none."""
     parts = []
-    for key in extensions_used(instance):
-        values = np.asarray(_VALUES[key](instance), dtype=np.float64) + 0.0  # -0.0 becomes 0.0
-        parts += [key.encode(), values.size.to_bytes(8, "little"), values.astype("<f8").tobytes()]
+    for name in EXTENSIONS:
+        if (values := _values(instance, name)) is not None:  # adding 0.0 turns -0.0 into 0.0
+            parts += [
+                name.encode(),
+                values.size.to_bytes(8, "little"),
+                (values + 0.0).astype("<f8").tobytes(),
+            ]
     return b"".join(parts)
 
 
@@ -54,4 +59,4 @@ def require_taken(used: Collection[str], takes: Collection[str], method: str, ad
 
 def may_open_nothing(instance: Instance) -> bool:
     """Whether the empty network is feasible, so that the optimum is at least 0."""
-    return not instance.min_hubs and _VALUES["required"](instance) is None
+    return not instance.min_hubs and _values(instance, "required") is None

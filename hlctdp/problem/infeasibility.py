@@ -53,13 +53,11 @@ def _unservable(instance: Instance, data: Arrays) -> Iterator[str]:
 
     def lacking(levels: Bools) -> Iterator[tuple[int, str, Bools]]:
         """The first required commodity that needs a level other than these, and the levels it lacks."""
-        missing = data.has_demand_level & ~levels
-        stuck = np.flatnonzero(
-            data.required & np.where(data.together, missing.any(axis=1), ~levels.any(axis=1))
-        )
+        stuck = np.flatnonzero(data.required & ~levels.any(axis=1))
         for c in stuck[:1].tolist():
-            more = f" (one of {len(stuck):,} such)" if len(stuck) > 1 else ""
-            yield c, f"the required commodity {instance.commodity_table.name(c)}{more}", missing[c]
+            more = f" (one of {count:,} such)" if (count := len(set(data.commodity[stuck]))) > 1 else ""
+            name = instance.commodity_table.name(data.commodity[c])
+            yield c, f"the required commodity {name}{more}", data.has_demand_level[c]
 
     for c, name, late in lacking(on_time):
         times = readable(quickest[c]), readable(data.max_time[c, late].max())
@@ -68,10 +66,7 @@ def _unservable(instance: Instance, data: Arrays) -> Iterator[str]:
         demand, most = data.demand[c, missing & on_time[c]].min(), largest[possible].max()
         yield f"{name} has a demand of {readable(demand)}, and no hub holds more than {readable(most)}"
 
-    least = np.where(
-        data.together, data.demand.sum(axis=1), np.where(servable, data.demand, np.inf).min(axis=1)
-    )
-    least = np.where(data.required, least, 0)
+    least = np.where(data.required, np.where(servable, data.demand, np.inf).min(axis=1), 0)
     yield from _crowded_nodes(instance, data, least, largest[possible].max())
     others = np.sort(largest[~data.hub_required])[::-1][: data.max_hubs - data.hub_required.sum()]
     room, load = largest[data.hub_required].sum() + others.sum(), math.fsum(least.tolist())
@@ -82,9 +77,9 @@ def _unservable(instance: Instance, data: Arrays) -> Iterator[str]:
 
 def _crowded_nodes(instance: Instance, data: Arrays, demand: Floats, most: float) -> Iterator[str]:
     """Nodes whose own `demand` is too much for the one hub that it must load. No hub holds above `most`."""
-    n, counts_at_end = len(instance.nodes), (data.origin != data.destination) & (not data.collected)
+    n, counts_at_end = len(instance.nodes), (data.origin != data.destination) & data.loads_last_hub
     load = np.bincount(data.origin, demand, n) + np.bincount(data.destination, demand * counts_at_end, n)
-    there = "starts there" if data.collected else "starts or ends there"
+    there = "starts or ends there" if data.loads_last_hub else "starts there"
     for k in np.flatnonzero(data.hub_required):
         node, room = data.hub_node[k], data.capacity[k].max()
         if load[node] > room * SLACK:
@@ -92,7 +87,7 @@ def _crowded_nodes(instance: Instance, data: Arrays, demand: Floats, most: float
                 f'the required hub "{instance.nodes[node]}" holds at most {readable(room)}, '
                 f"but a required demand of {readable(load[node])} {there}"
             )
-    if data.single and load.max() > most * SLACK:
+    if data.ties_nodes_to_hubs and load.max() > most * SLACK:
         yield (
             f'node "{instance.nodes[load.argmax()]}" may use only one hub, and none holds more than '
             f"{readable(most)}, but a required demand of {readable(load.max())} {there}"

@@ -5,35 +5,23 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hlctdp.declaring import Declared
 from hlctdp.errors import InputError
 from hlctdp.problem.amounts import MAX_VALUE, refused, require_amount, sealed, settle_amounts
 from hlctdp.problem.commodities import Commodity, CommodityColumns, DemandLevel
 from hlctdp.problem.commodity_table import CommodityTable
+from hlctdp.problem.keys import INSTANCE_KEYS, MAX_NODES, InstanceKeys, Matrix
 from hlctdp.problem.lazy import LazyTuple
 
 __all__ = [
-    "MAX_NODES",
-    "MAX_VALUE",
-    "Allocation",
-    "Commodity",
-    "CommodityColumns",
-    "CommodityTable",
-    "DemandLevel",
-    "Hub",
-    "HubLevel",
-    "Instance",
-    "Load",
-]
-
-MAX_NODES = 1000
-
-Allocation = Literal["multiple", "single"]
-Load = Literal["passing", "collected"]
+    "MAX_NODES", "MAX_VALUE", "Commodity", "CommodityColumns", "CommodityTable", "DemandLevel", "Hub",
+    "HubLevel", "Instance",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,15 +71,12 @@ class Hub:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Instance:
+class Instance(InstanceKeys):
     """A network with its candidate hubs and commodities.
 
     The matrices follow the order of `nodes`. A route from i to j through the hubs k and m costs
-    `collection cost[i, k] + alpha cost[k, m] + distribution cost[m, j]` per unit, and `gamma` discounts its
-    time between the hubs. `link_cost[k, m]` is paid once if any route goes from hub k to another hub m.
-
-    If `allocation` is "single", each node uses one hub: the first of all routes that start there, and the
-    last of all that end there. If `load` is "collected", a route loads only its first hub.
+    `cost[i, k] + alpha cost[k, m] + cost[m, j]` per unit, and `gamma` discounts its time between the hubs.
+    The optional keys of the problem, such as `max_hubs` and `allocation`, are fields too.
 
     Five fields only describe: `name`; `labels`, which are names for display; `coordinates`, which are
     (x, y) pairs, or (longitude, latitude) if `geographic`; and the `recipe` that generated the instance.
@@ -109,30 +94,24 @@ class Instance:
     coordinates: tuple[tuple[float, float], ...] | None = None
     geographic: bool = False
     recipe: Mapping[str, Any] | None = None
-    collection: float = 1.0
-    distribution: float = 1.0
-    min_hubs: int | None = None
-    max_hubs: int | None = None
-    link_cost: NDArray[np.float64] | None = None
-    allocation: Allocation = "multiple"
-    load: Load = "passing"
 
     def __post_init__(self) -> None:
         for name in ("nodes", "hubs"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if not 1 <= len(self.nodes) <= MAX_NODES:
             raise InputError(f"{len(self.nodes)} nodes, where 1 to {MAX_NODES} are allowed", place="nodes")
-        settle_amounts(self, "alpha", "gamma", "collection", "distribution")
-        for name, (usual, other) in (("allocation", get_args(Allocation)), ("load", get_args(Load))):
-            if (word := getattr(self, name)) not in (usual, other):
-                raise InputError(f'must be "{usual}" or "{other}", not "{word!s:.40}"', place=name)
-        self._check_hub_limits()
+        settle_amounts(self, "alpha", "gamma")
+        for key in INSTANCE_KEYS.values():
+            if getattr(self, key.name) is not key.default:
+                self._settle(key)
+        if self.min_hubs is not None and self.max_hubs is not None and self.min_hubs > self.max_hubs:
+            raise InputError(f"{self.min_hubs} is above max_hubs, which is {self.max_hubs}", place="min_hubs")
         self._check_names("nodes", "node", self.nodes)
         self._check_names("hubs", "hub", (hub.node for hub in self.hubs))
         if isinstance(given := vars(self)["commodities"], CommodityColumns) and given.nodes == self.nodes:
             object.__setattr__(self, "stated_commodities", given)
         _ = self.commodity_table  # making it checks the commodities
-        for name in ("cost", "time") if self.link_cost is None else ("cost", "time", "link_cost"):
+        for name in ("cost", "time"):
             object.__setattr__(self, name, self._checked_matrix(name))
         for name in ("labels", "coordinates"):
             values = getattr(self, name)
@@ -160,16 +139,21 @@ class Instance:
             return CommodityTable(**{field.name: getattr(given, field.name) for field in fields(given)})
         return CommodityTable.of(self.nodes, self.commodities)
 
-    def _check_hub_limits(self) -> None:
-        for name in ("min_hubs", "max_hubs"):
-            if (limit := getattr(self, name)) is not None:
-                if isinstance(limit, bool) or not (isinstance(limit, Real) and limit % 1 == 0):
-                    raise InputError(f"expected a whole number, found {limit!r}", place=name)
-                if not 0 <= float(limit) <= MAX_NODES:
-                    raise InputError(f"must be from 0 to {MAX_NODES}, not {float(limit):g}", place=name)
-                object.__setattr__(self, name, round(limit))
-        if self.min_hubs is not None and self.max_hubs is not None and self.min_hubs > self.max_hubs:
-            raise InputError(f"{self.min_hubs} is above max_hubs, which is {self.max_hubs}", place="min_hubs")
+    def _settle(self, key: Declared) -> None:
+        name, value = key.name, getattr(self, key.name)
+        if key.kind is Matrix:
+            object.__setattr__(self, name, self._checked_matrix(name))
+        elif key.kind is float:
+            settle_amounts(self, name)
+        elif key.kind is int:
+            if isinstance(value, bool) or not (isinstance(value, Real) and value % 1 == 0):
+                raise InputError(f"expected a whole number, found {value!r}", place=name)
+            if not 0 <= float(value) <= key.about.most:
+                raise InputError(f"must be from 0 to {key.about.most}, not {float(value):g}", place=name)
+            object.__setattr__(self, name, round(value))
+        elif value not in key.words:
+            words = '" or "'.join(key.words)
+            raise InputError(f'must be "{words}", not "{value!s:.40}"', place=name)
 
     def _check_names(self, key: str, kind: str, names: Iterable[str]) -> None:
         known, seen = set(self.nodes), dict[str, int]()

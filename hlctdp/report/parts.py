@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hlctdp.campaign.store.schema import SCHEMAS, open_table
+from hlctdp.campaign.store.schema import SCHEMAS, conformed, open_table
 from hlctdp.errors import InputError
 
 
@@ -63,8 +63,7 @@ def _version(path: Path) -> tuple[int, int, int]:
 
 @lru_cache(maxsize=len(SCHEMAS))
 def _row_group(path: Path, version: tuple[int, int, int], group: int) -> pa.Table:
-    schema = SCHEMAS[path.stem]
     with open_table(path.parent, path.stem) as file:
         if _version(path) != version:
             raise InputError("the file changed while the report was being made; make it again", file=path)
-        return file.read_row_group(group, use_threads=False).select(schema.names).cast(schema)
+        return conformed(file.read_row_group(group, use_threads=False), path.stem)

@@ -141,7 +141,7 @@ class Explanation:
                 unpaid[names.index(first), names.index(last)] = 0
         capacity = np.nan_to_num(column(hubs, "capacity"), nan=np.inf)
         hub_of = {name: name for name in names}
-        if self.instance.allocation == "single":
+        if self.instance.ties_nodes_to_hubs:
             hub_of = {place: hub for place, (hub,) in self.hubs_of_places.items()}
         return Sites(
             node=node,

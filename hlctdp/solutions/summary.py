@@ -70,8 +70,8 @@ def _hubs(explained: Explanation) -> Lines:
     labels = dict(zip(instance.nodes, node_labels(instance), strict=True))
     required = {hub.node for hub in instance.hubs if hub.required}
     lines = [("Open hubs", f"{len(hubs):,} of {counted(len(instance.hubs), 'candidate')}")]
-    load = "collected load" if instance.load == "collected" else "load"
-    is_single = instance.allocation == "single"
+    load = "load" if instance.loads_last_hub else "collected load"
+    is_single = instance.ties_nodes_to_hubs
     places = Counter(used[0] for used in explained.hubs_of_places.values()) if is_single else {}
     for hub in hubs:
         name = hub.node if labels[hub.node] == hub.node else f"{hub.node} ({labels[hub.node]})"

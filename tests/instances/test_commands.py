@@ -9,9 +9,9 @@ from typer.main import get_command
 
 from hlctdp.campaign.planning.identity import instance_id
 from hlctdp.cli import app
-from hlctdp.cli import generate as generate_command
 from hlctdp.instances.cab import load_cab100
 from hlctdp.instances.recipe import Recipe, generate
+from hlctdp.instances.scenario import Scenario
 from hlctdp.problem.files import read_instance
 from tests.instances.samples import DISTANCE, FLOW, lines, long, save
 
@@ -38,13 +38,12 @@ def test_every_flag_reaches_the_recipe(run):
 
 
 def test_the_help_gives_the_defaults_of_the_recipe():
-    keys = {flag: key for key, flag in generate_command._SPELLING.items()}
     stated = {
-        keys.get(option.opts[0], option.name): float(found[1])
+        option.name: float(found[1])
         for option in get_command(app).commands["generate"].params
         if (found := re.search(r"Default: ([\d.]+)\.$", option.help or ""))
     }
-    defaults = Recipe().model_dump()
+    defaults = Recipe().model_dump() | Scenario().model_dump()
     assert stated == {key: value for key, value in defaults.items() if type(value) in (int, float)}
 
 

@@ -84,7 +84,7 @@ FAULTS = {
     "arrays": after(Arrays, "of", lambda data: replace(data, time=0 * data.time, capacity=9 * data.capacity)),
     "max_load": lambda patch: patch.setattr(HubLevel, "max_load", property(lambda v: 9 * (v.capacity or 99))),
     "loads": after(assemble, "_loads", lambda loads: dict.fromkeys(loads, 0.0)),
-    "empty network": lambda patch: patch.setitem(extensions._VALUES, "required", lambda _: None),
+    "empty network": lambda patch: patch.setattr(extensions, "_values", lambda *_: None),
 }
 
 

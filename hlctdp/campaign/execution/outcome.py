@@ -17,6 +17,7 @@ from hlctdp.problem.checker import RouteUse, check
 from hlctdp.problem.extensions import may_open_nothing
 from hlctdp.problem.files import read_instance, read_solution, write_solution
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.keys import CHARGES
 from hlctdp.problem.refutation import Mark, refuted_bound, refutes
 from hlctdp.problem.solution import Solution
 from hlctdp.problem.status import Ending, Status
@@ -54,7 +55,6 @@ def store_outcome(folder: RunFolder, spec: Spec, decisive: Attempt, seen: Observ
         reason=mark.reason if mark else seen["reason"],
         objective=solution.objective,
         bound=solution.bound,
-        link_cost=None if solution.objective is None else verdict.link_cost,
         seconds=seen.get("seconds", last.get("seconds")),
         nodes=None if spec.own else last.get("nodes"),
         build_seconds=0.0 if spec.own else seen.get("build_seconds"),  # its `seconds` cover all that it does
@@ -76,7 +76,8 @@ def store_outcome(folder: RunFolder, spec: Spec, decisive: Attempt, seen: Observ
     _write_part(folder, "hubs", [asdict(hub) for hub in verdict.hubs])
     _write_part(folder, "routes", [_route_row(use) for use in verdict.routes])
     _write_part(folder, "bounds", _thinned(decisive.progress()))
-    records.save(folder.record_path, record)
+    paid = {name: None if solution.objective is None else getattr(verdict, name) for name in CHARGES}
+    records.save(folder.record_path, {**record, **paid})
     for attempt in attempts if spec.own else ():
         own.remove_copies(attempt, spec)
 

@@ -24,6 +24,7 @@ from hlctdp.instances.source import NetworkSource, load_network
 from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.files import read_instance
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.keys import SETTINGS
 from hlctdp.solutions.explanation import is_cost_problem, most_demand
 
 Model = TypeVar("Model", bound=Settings)
@@ -178,10 +179,9 @@ def _figures(instance: Instance) -> dict[str, Any]:
         "problem": "classical" if is_cost_problem(instance) else "profit",
         "most_demand": most_demand(instance),
         "extensions": list(extensions_used(instance)),
-        **{
-            key: getattr(instance, key)
-            for key in ("alpha", "gamma", "collection", "distribution", "min_hubs", "max_hubs")
-        },
+        "alpha": instance.alpha,
+        "gamma": instance.gamma,
+        "settings": {name: getattr(instance, name) for name in SETTINGS},
     }
 
 

@@ -22,7 +22,7 @@ def dimensions(instance: PlannedInstance) -> Dimensions:
         K=instance.candidates,
         L=instance.L,
         R=instance.R,
-        allocated=instance.n * (instance.allocation == "single"),
+        allocated=instance.n * (instance.setting("allocation") == "single"),
         classical=instance.problem == "classical",
     )
 

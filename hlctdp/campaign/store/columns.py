@@ -2,6 +2,8 @@
 
 import pyarrow as pa
 
+from hlctdp.problem.keys import CHARGES, SETTINGS
+
 _TEXT, _INT, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 
 COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
@@ -25,12 +27,10 @@ COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
             "`classical` if all demand must be served without revenue; else `profit`",
         ),
         ("most_demand", _REAL, "Demand if every commodity is served as fully as its levels allow"),
-        ("collection", _REAL, "Cost factor from the origin to the first hub"),
-        ("distribution", _REAL, "Cost factor from the last hub to the destination"),
-        ("min_hubs", _INT, "Fewest open hubs allowed; null without a limit"),
-        ("max_hubs", _INT, "Most open hubs allowed; null without a limit"),
-        ("allocation", _TEXT, "`single` if each node uses one hub; else `multiple`"),
-        ("load", _TEXT, "`collected` if a route loads only its first hub; else `passing`"),
+        *(
+            (name, {float: _REAL, int: _INT}.get(k.kind, _TEXT), k.about.meaning[:-1])
+            for name, k in SETTINGS.items()
+        ),
         ("scenario", _TEXT, "The scenario keys that changed the instance, as JSON; `{}` for a base case"),
         ("base_instance_id", _TEXT, "`instance_id` before the scenario; the campaign need not solve it"),
         ("base_instance", _TEXT, "Name of that instance"),
@@ -60,7 +60,7 @@ COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
         ("objective", _REAL, "Profit recomputed from the routes; null without a solution"),
         ("bound", _REAL, "Upper bound on the profit; null for a marked run"),
         ("gap_pct", _REAL, "100 (bound - objective) / abs(objective); infinite above a profit of 0"),
-        ("link_cost", _REAL, "Cost of the links between hubs that the solution uses"),
+        *((name, _REAL, f"All that the solution pays as `{name}`") for name in CHARGES),
         ("seconds", _REAL, "Search time of the attempt that finished"),
         ("nodes", _INT, "Search nodes of that attempt"),
         ("build_seconds", _REAL, "Time before the search; 0 for an own method, whose `seconds` cover all"),

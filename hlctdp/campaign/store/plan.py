@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from hlctdp.campaign.store import records
 from hlctdp.campaign.store.folders import RESULTS
+from hlctdp.problem.keys import SETTINGS
 
 ID_LENGTH = 20
 NONE = "none"
@@ -48,7 +49,7 @@ class PlannedInstance:
     """An instance's description. It is read from `file`, or made from `network` by `recipe`.
 
     A `scenario` then changes it. `base_id` and `base_name` are those of the instance before that change.
-    `extensions` lists the optional keys of the problem that it uses.
+    `extensions` lists the optional keys of the problem that it uses, and `settings` has those with one value.
     """
 
     instance_id: str
@@ -66,22 +67,23 @@ class PlannedInstance:
     layout: str
     problem: str = "profit"
     most_demand: float | None = None
-    collection: float = 1.0
-    distribution: float = 1.0
-    min_hubs: int | None = None
-    max_hubs: int | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
     extensions: list[str] = field(default_factory=list)
     scenario: dict[str, Any] = field(default_factory=dict)
     base_id: str | None = None
     base_name: str | None = None
 
-    @property
-    def allocation(self) -> str:
-        return "single" if "allocation" in self.extensions else "multiple"
+    @classmethod
+    def of(cls, stored: dict[str, Any]) -> Self:
+        """Up to format 3, the settings stood among the other fields, or only among the extensions."""
+        settings = {name: stored.pop(name) for name in SETTINGS if name in stored}
+        words = {"allocation": "single", "load": "collected"}
+        settings |= {name: words[name] for name in stored.get("extensions", ()) if name in words}
+        stored.setdefault("settings", settings)
+        return cls(**stored)
 
-    @property
-    def load(self) -> str:
-        return "collected" if "load" in self.extensions else "passing"
+    def setting(self, name: str) -> Any:
+        return self.settings.get(name, SETTINGS[name].default)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +141,8 @@ class Plan:
         """The plan with which campaign `name` was last started, if it ever was."""
         if (content := records.load(RESULTS / name / "plan.json")) is None:
             return None
-        content["instances"] = {item["instance_id"]: PlannedInstance(**item) for item in content["instances"]}
+        content["instances"] = {
+            item["instance_id"]: PlannedInstance.of(item) for item in content["instances"]
+        }
         content["runs"] = [PlannedRun(**{**run, "spec": Spec(**run["spec"])}) for run in content["runs"]]
         return cls(**content)

@@ -8,8 +8,8 @@ from typing import Any
 from hlctdp.errors import InputError
 from hlctdp.storage import write_text
 
-FORMAT = 3
-"""Each format has only added keys and statuses, so a file of an earlier one reads as it is."""
+FORMAT = 4
+"""Each format has only added keys and statuses, but for those that `PlannedInstance.of` moves."""
 
 
 def save(path: Path, content: Mapping[str, Any]) -> None:

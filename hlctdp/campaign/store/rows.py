@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 from hlctdp.campaign.store.attempt import Attempt
 from hlctdp.campaign.store.folders import RESULTS, RunFolder
 from hlctdp.campaign.store.plan import Plan, PlannedRun
+from hlctdp.problem.keys import SETTINGS
 from hlctdp.problem.refutation import Fault, refuted_bound, refutes
 from hlctdp.problem.solution import gap_pct
 from hlctdp.problem.status import FAILED, Status
@@ -15,15 +16,12 @@ from hlctdp.problem.status import FAILED, Status
 Row = dict[str, Any]
 
 _COUNTS = ("binaries", "continuous", "constraints", "nonzeros")
-_DESCRIBED = (
-    "network", "alpha", "gamma", "n", "L", "R", "candidates", "commodities", "problem", "most_demand",
-    "collection", "distribution", "min_hubs", "max_hubs", "allocation", "load",
-)  # fmt: skip
+_DESCRIBED = "network", "alpha", "gamma", "n", "L", "R", "candidates", "commodities", "problem", "most_demand"
 _KILLED = "the job ended without a word; it was killed, its node failed, or the disk was full"
 
 
 class RunRecord(TypedDict):
-    """The content of `record.json`. Format 1 lacks `fault`, `link_cost` and `source_digest`."""
+    """The content of `record.json`, beside the `CHARGES`. Format 1 lacks `fault` and `source_digest`."""
 
     spec: dict[str, Any]
     status: Status
@@ -31,7 +29,6 @@ class RunRecord(TypedDict):
     reason: str | None
     objective: float | None
     bound: float | None
-    link_cost: float | None
     seconds: float | None
     nodes: int | None
     build_seconds: float | None
@@ -67,6 +64,7 @@ def _planned(plan: Plan, run: PlannedRun) -> Row:
     spec = run.spec
     instance = plan.instances[spec.instance_id]
     row = spec.content() | {key: getattr(instance, key) for key in _DESCRIBED}
+    row |= {name: instance.setting(name) for name in SETTINGS}
     row["gap_limit"] = row.pop("gap")
     return row | {
         "run_id": spec.run_id,

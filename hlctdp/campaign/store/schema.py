@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from hlctdp.campaign.store.columns import COLUMNS
 from hlctdp.errors import InputError
+from hlctdp.problem.keys import SETTINGS
 from hlctdp.storage import StrPath, replacing
 
 FORMAT = 3
@@ -21,13 +22,10 @@ SCHEMAS = {
     name: pa.schema([(column, kind) for column, kind, _ in columns]) for name, columns in COLUMNS.items()
 }
 
-_ADDED: dict[str, Any] = {
-    "problem": "profit", "most_demand": None, "collection": 1.0, "distribution": 1.0, "min_hubs": None,
-    "max_hubs": None, "scenario": "{}", "own": False, "method_id": None, "fault": None, "link_cost": None,
-    "source_digest": None,
-    "allocation": "multiple", "load": "passing",  # in format 3
-}  # fmt: skip
-"""The columns that a `runs` table of an earlier format may lack, and their value for all of its runs."""
+_EARLIER = {"problem": "profit", "scenario": "{}", "own": False} | {
+    n: key.default for n, key in SETTINGS.items()
+}
+"""The value of a column that a table of an earlier format lacks, if that is not null."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,10 +64,7 @@ def read_description(directory: StrPath) -> Description:
 def read_table(directory: StrPath, name: str) -> pa.Table:
     """Table `name` of the campaign in `directory`, with exactly the columns of its schema."""
     with open_table(directory, name) as file:
-        table = file.read()
-        if name == "runs" and json.loads(file.schema_arrow.metadata[_KEY])["format"] < FORMAT:
-            table = _with_added_columns(table)
-        return table.select(SCHEMAS[name].names).cast(SCHEMAS[name])
+        return conformed(file.read(), name)
 
 
 @contextmanager
@@ -87,10 +82,15 @@ def open_table(directory: StrPath, name: str) -> Iterator[pq.ParquetFile]:
         raise InputError(f"not a `{name}` table of format {version} ({error})", file=path) from None
 
 
-def _with_added_columns(table: pa.Table) -> pa.Table:
-    columns = {name: [value] * len(table) for name, value in _ADDED.items()}
-    columns |= {"base_instance_id": table["instance_id"], "base_instance": table["instance"]}
-    return pa.table(columns | {name: table[name] for name in table.column_names})
+def conformed(table: pa.Table, name: str) -> pa.Table:
+    """Rows of table `name` in any format, with exactly the columns of today's."""
+    given = dict(zip(table.column_names, table.columns, strict=True))
+    given = {f"base_{key}": given.get(key) for key in ("instance_id", "instance")} | given
+    columns = [
+        given[c.name] if c.name in given else pa.repeat(pa.scalar(_EARLIER.get(c.name), c.type), len(table))
+        for c in SCHEMAS[name]
+    ]
+    return pa.table(columns, SCHEMAS[name].names).cast(SCHEMAS[name])
 
 
 def write_part(path: Path, table: pa.Table) -> None:

@@ -3,104 +3,25 @@
 import codecs
 import re
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import (
-    Field,
-    ModelWrapValidatorHandler,
-    PrivateAttr,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from hlctdp.declaring import declared
 from hlctdp.instances.cab import BUILT_IN, CAB100
+from hlctdp.instances.declarations import ReadingFields
 from hlctdp.instances.reading.tables.choices import parse_choices
 from hlctdp.instances.reading.tables.repeats import parse_rules
 from hlctdp.instances.settings import Settings
-from hlctdp.problem.instance import MAX_NODES
 
 
-class ReadingOptions(Settings):
+class ReadingOptions(Settings, ReadingFields):
     """What the readers are given. A bare string is `file`, and a DataFrame can stand for any file."""
 
-    FILE_KEYS: ClassVar[tuple[str, ...]] = (
-        "file",
-        "flow",
-        "distance",
-        "time",
-        "node_table",
-        "setup_costs",
-        "capacities",
-        "link_cost",
+    FILE_KEYS: ClassVar[tuple[str, ...]] = tuple(
+        name for name, setting in declared(ReadingFields).items() if setting.about.metavar == "FILE"
     )
 
-    file: str | None = Field(default=None, description="cab100, cab25, or a file with flows and distances.")
-    flow: str | None = Field(default=None, description="A file with the flows.")
-    distance: str | None = Field(
-        default=None,
-        description="A file with the distances (unit costs). If unset, they come from coordinates.",
-    )
-    time: str | None = Field(default=None, description="A file with travel times; the distances if unset.")
-    node_table: str | None = Field(
-        default=None, description="A table of nodes: names, coordinates, set-up costs, which may be hubs."
-    )
-    setup_costs: str | None = Field(default=None, description="A list of set-up costs, one per node.")
-    capacities: str | None = Field(
-        default=None, description="A list of hub capacities, one per node, for the classical problems."
-    )
-    name: str | None = Field(
-        default=None, min_length=1, description="The network's name in results; the file's name if unset."
-    )
-    order: str | None = Field(
-        default=None,
-        description='What the matrices or value columns of the file are, such as "distance,flow". '
-        "The words are flow, distance, time and skip.",
-    )
-    flow_sheet: str | None = Field(default=None, description="The workbook's sheet of flows.")
-    distance_sheet: str | None = Field(default=None, description="The workbook's sheet of distances.")
-    time_sheet: str | None = Field(default=None, description="The workbook's sheet of travel times.")
-    node_sheet: str | None = Field(default=None, description="The workbook's sheet of nodes.")
-    decimal: Literal["point", "comma"] | None = Field(
-        default=None, description="The decimal mark, where numbers such as 1,234 leave it open."
-    )
-    encoding: str | None = Field(default=None, description="The code page of text that is not Unicode.")
-    distance_scale: float | None = Field(
-        default=None,
-        gt=0,
-        le=1e30,
-        description="Multiplies the distances. If unset: 0.001 in the AP layout, else 1.",
-    )
-    columns: str | None = Field(
-        default=None, description='Which column holds what, such as "origin=FROM,destination=TO,flow=TONS".'
-    )
-    repeated: str | None = Field(
-        default=None,
-        description='For a pair with several rows: sum, count, min, max or mean, or "flow=sum,distance=min".',
-    )
-    speed: float | None = Field(
-        default=None,
-        ge=1e-30,
-        le=1e30,
-        description="Distance per unit of time, from which travel times follow.",
-    )
-    link_cost: str | None = Field(
-        default=None,
-        description="The cost of using a link between two hubs: a file with a matrix, or one number.",
-    )
-    link_cost_sheet: str | None = Field(default=None, description="The workbook's sheet of link costs.")
-
-    shortest_paths: bool | None = Field(
-        default=None,
-        description="The distances and times are those of links, such as roads, and paths are to be found.",
-    )
-    both_ways: bool | None = Field(default=None, description="Each flow is given once and goes both ways.")
-    drop_unplaced: bool | None = Field(
-        default=None, description="Leave out the places that have no position or distances, with their flow."
-    )
-    nodes: int | None = Field(
-        default=None, ge=2, le=MAX_NODES, description="Read only this many places, those with most flow."
-    )
     _frames: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def frame(self, name: str) -> Any:
@@ -172,6 +93,13 @@ class ReadingOptions(Settings):
     def _well_formed(cls, text: str | None, info: ValidationInfo) -> str | None:
         (parse_choices if info.field_name == "columns" else parse_rules)(text)
         return text or None
+
+    @field_validator("name")
+    @classmethod
+    def _not_empty(cls, name: str | None) -> str | None:
+        if name == "":
+            raise ValueError("a name cannot be empty")
+        return name
 
     @field_validator("link_cost")
     @classmethod

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hlctdp.instances.declarations import Factors
 from hlctdp.instances.network import Network
 from hlctdp.instances.recipe.cut import Cut, activity, row_sums
-from hlctdp.instances.recipe.parameters import Factors, Recipe
+from hlctdp.instances.recipe.parameters import Recipe
 from hlctdp.instances.recipe.setup_costs import SetupCosts, setup_costs
 from hlctdp.problem.arrays import Floats, Ints
 from hlctdp.problem.instance import CommodityColumns, Hub, HubLevel

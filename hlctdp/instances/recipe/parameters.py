@@ -2,14 +2,12 @@
 
 import hashlib
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from hlctdp.instances.settings import Amount, Settings
-from hlctdp.problem.instance import MAX_NODES
-
-Factors = tuple[tuple[Amount, Amount, Amount], ...]
+from hlctdp.instances.declarations import RecipeFields
+from hlctdp.instances.settings import Settings
 
 _EXTENSIONS = ("problem", "collection", "distribution", "cost_factors", "together")
 """At their defaults these are not stored, so that the paper's instances keep their bytes."""
@@ -18,62 +16,8 @@ _CLASSICAL = ("problem", "alpha", "gamma", "n", "beta_G", "collection", "distrib
 """The parameters that apply to the classical problems."""
 
 
-class Recipe(Settings):
-    """How a network becomes an instance. The defaults are those of the paper's section 6.1."""
-
-    alpha: Amount = Field(default=0.5, description="Discount on cost between hubs.")
-    gamma: Amount | None = Field(default=None, description="Discount on time between hubs; alpha if unset.")
-    n: int | None = Field(
-        default=None, ge=2, le=MAX_NODES, description="Keep the n nodes with most flow; all if unset."
-    )
-    L: int = Field(default=2, ge=1, description="Service levels per hub: the first L of service_factors.")
-    R: int = Field(default=3, ge=1, description="Demand levels per commodity: the first R of demand_factors.")
-    seed: int = Field(default=1, ge=0, lt=2**63, description="Seed of the random revenue factors phi.")
-    beta_q: Amount = Field(default=2.5, description="Revenue is beta_q * phi * the mean route cost.")
-    beta_H: Amount = Field(default=0.4, description="The time limit is beta_H * the mean route time.")
-    beta_h: Amount = Field(default=0.04, description="Transit time is beta_h * the mean one-hub route time.")
-    beta_W: Amount = Field(default=0.15, gt=0, description="Capacity is beta_W * the total demand.")
-    beta_G: Amount | None = Field(
-        default=None, description="Multiplies set-up costs. If unset: 3000 on CAB100's stand-in, else 1."
-    )
-    phi_min: Amount = Field(default=0.25, description="Lower end of the uniform draw of phi.")
-    phi_max: Amount = Field(default=0.35, description="Upper end of the uniform draw of phi.")
-    base_setup_cost: Amount | None = Field(
-        default=None,
-        description="Set-up cost of a node of median flow, before beta_G; replaces a network's own costs. "
-        "If unset: 190000 on CAB100, else derived from the network's scale.",
-    )
-    setup_cost_spread: Amount = Field(
-        default=0.4, description="Standard deviation of the stand-in set-up costs, as a share of the base."
-    )
-    setup_cost_floor: Amount = Field(
-        default=0.1, description="Least stand-in set-up cost, as a share of the base."
-    )
-    demand_factors: Factors = Field(
-        default=((1.0, 1.0, 1.0), (0.4, 3.0, 0.5), (0.6, 0.8, 1.5)),
-        description="(demand, revenue, time limit) factors of each demand level: medium, high, low.",
-    )
-    service_factors: Factors = Field(
-        default=((1.0, 1.0, 1.0), (2.0, 1.7, 1.25)),
-        description="(capacity, set-up cost, transit time) factors of each service level: medium, high.",
-    )
-    problem: Literal["paper", "classical"] = Field(
-        default="paper",
-        description="classical replaces the paper's recipe: every flow must be carried at the least cost, "
-        "without capacities or deadlines.",
-    )
-    collection: Amount = Field(
-        default=1.0, description="Multiplies the cost from the origin to the first hub."
-    )
-    distribution: Amount = Field(
-        default=1.0, description="Multiplies the cost from the last hub to the destination."
-    )
-    cost_factors: tuple[Amount, ...] | None = Field(
-        default=None, description="For each demand level, the factor on the cost of its route; 1 if unset."
-    )
-    together: bool = Field(
-        default=False, description="Whether several demand levels of a commodity can be served at once."
-    )
+class Recipe(Settings, RecipeFields):
+    """How a network becomes an instance."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

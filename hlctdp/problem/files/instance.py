@@ -12,6 +12,7 @@ from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.files.commodities import commodity_lines, read_commodities
 from hlctdp.problem.files.document import FORMAT, content, plain, read_document, write_document
 from hlctdp.problem.instance import Hub, HubLevel, Instance
+from hlctdp.problem.keys import KEYS, SETTINGS, Matrix
 from hlctdp.problem.strict_json import (
     boolean,
     integer,
@@ -25,10 +26,18 @@ from hlctdp.problem.strict_json import (
 )
 from hlctdp.storage import StrPath
 
-EXTENDED_FORMAT = 2
-"""The format of an instance that uses an extension, which releases without them must refuse."""
-_LATER_FORMATS = {"allocation": 3, "load": 3}
-"""The extensions that format 2 lacks. A file has the lowest format that holds its instance."""
+
+def _readers(part: str) -> dict[str, strict_json.Reader]:
+    """For the optional keys of the instance or of a hub."""
+    by_kind: dict[Any, strict_json.Reader] = {
+        float: number,
+        int: integer,
+        bool: boolean,
+        Matrix: list_of(numbers),
+    }
+    readers = {name: by_kind.get(key.kind, string) for name, key in KEYS.items() if part in key.about.of}
+    readers.pop("capacity", None)  # it is spelled in the hub's last level
+    return {name: nullable(read) if KEYS[name].default is None else read for name, read in readers.items()}
 
 
 def _point(value: Any) -> tuple[float, ...]:
@@ -39,9 +48,8 @@ def _point(value: Any) -> tuple[float, ...]:
 
 
 _HUB_LEVEL = record(HubLevel, {"capacity": nullable(number), "setup_cost": number, "transit_time": number})
-_HUB = record(
-    Hub, {"node": string, "levels": list_of(_HUB_LEVEL), "required": boolean}, optional={"required"}
-)
+_HUB_KEYS, _EXTENSIONS = _readers("hub"), _readers("instance")
+_HUB = record(Hub, {"node": string, "levels": list_of(_HUB_LEVEL), **_HUB_KEYS}, optional=_HUB_KEYS)
 _NETWORK: dict[str, strict_json.Reader] = {
     "nodes": list_of(string),
     "alpha": number,
@@ -49,15 +57,6 @@ _NETWORK: dict[str, strict_json.Reader] = {
     "cost": list_of(numbers),
     "time": list_of(numbers),
     "hubs": list_of(_HUB),
-}
-_EXTENSIONS: dict[str, strict_json.Reader] = {
-    "collection": number,
-    "distribution": number,
-    "min_hubs": nullable(integer),
-    "max_hubs": nullable(integer),
-    "link_cost": nullable(list_of(numbers)),
-    "allocation": string,
-    "load": string,
 }
 _DESCRIPTION: dict[str, strict_json.Reader] = {
     "name": string,
@@ -90,7 +89,7 @@ def _instance_from_text(text: str) -> Instance:
 
 
 def _instance_from_dict(document: Any) -> Instance:
-    entries = content(document, max(_LATER_FORMATS.values()))
+    entries = content(document, max(key.about.format for key in KEYS.values()))
     if "routes" in entries and "commodities" not in entries:
         raise InputError("this is a solution, where an instance is expected")
     optional = _EXTENSIONS | _DESCRIPTION
@@ -99,22 +98,18 @@ def _instance_from_dict(document: Any) -> Instance:
 
 
 def _instance_document(instance: Instance) -> dict[str, Any]:
+    """It has the lowest format that holds the instance, so an older release refuses only what it must."""
     used = extensions_used(instance)
     document: dict[str, Any] = {
-        "format": max((_LATER_FORMATS.get(key, EXTENDED_FORMAT) for key in used), default=FORMAT),
+        "format": max((KEYS[name].about.format for name in used), default=FORMAT),
         "name": instance.name,
         "nodes": list(instance.nodes),
         "alpha": plain(instance.alpha),
         "gamma": plain(instance.gamma),
-        **{key: plain(getattr(instance, key)) for key in ("collection", "distribution") if key in used},
-        **{
-            key: getattr(instance, key)
-            for key in ("min_hubs", "max_hubs", "allocation", "load")
-            if key in used
-        },
+        **{name: _spelled(instance, name) for name in SETTINGS if name in used},
         "cost": _matrix_lines(instance.cost),
         "time": _matrix_lines(instance.time),
-        **({} if instance.link_cost is None else {"link_cost": _matrix_lines(instance.link_cost)}),
+        **{name: _matrix_lines(getattr(instance, name)) for name in used if KEYS[name].kind is Matrix},
         "hubs": [_hub_to_dict(hub) for hub in instance.hubs],
         "commodities": commodity_lines(instance.stated_commodities),
     }
@@ -135,4 +130,9 @@ def _matrix_lines(matrix: Any) -> Iterator[list[str]]:
 def _hub_to_dict(hub: Hub) -> dict[str, Any]:
     keys = "capacity", "setup_cost", "transit_time"
     levels = [{key: plain(getattr(level, key)) for key in keys} for level in hub.levels]
-    return {"node": hub.node, "levels": levels, **({"required": True} if hub.required else {})}
+    used = {name: _spelled(hub, name) for name in _HUB_KEYS if getattr(hub, name) != KEYS[name].default}
+    return {"node": hub.node, "levels": levels, **used}
+
+
+def _spelled(owner: Instance | Hub, name: str) -> Any:
+    return {float: plain, bool: bool}.get(KEYS[name].kind, lambda value: value)(getattr(owner, name))

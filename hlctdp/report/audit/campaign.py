@@ -9,6 +9,7 @@ import pandas as pd
 
 from hlctdp.campaign.planning.lookup import load_instance
 from hlctdp.errors import InputError
+from hlctdp.problem.keys import CHARGES
 from hlctdp.report.audit import comparisons
 from hlctdp.report.audit.comparisons import SETTINGS, Attained, Bound, Levels
 from hlctdp.report.audit.findings import AuditError, Finding
@@ -20,7 +21,7 @@ from hlctdp.report.study import MarkedRun, Study
 _COLUMNS = [
     "run_id", "instance_id", "instance", "network", "recipe", "scenario", "base_instance_id", "configuration",
     "n", "L", "R", "commodities", *SETTINGS, "own",
-    "gap_limit", "status", "objective", "bound", "gap_pct", "link_cost", "finished", "feasible", "proven",
+    "gap_limit", "status", "objective", "bound", "gap_pct", *CHARGES, "finished", "feasible", "proven",
 ]  # fmt: skip
 
 

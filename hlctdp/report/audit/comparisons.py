@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hlctdp.problem import keys
 from hlctdp.problem.checker import Verdict, check
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.refutation import RELATIVE_TOLERANCE, lowest_bound
@@ -18,7 +19,7 @@ from hlctdp.report.cells import Run
 from hlctdp.report.measures.runs import PROOF_GAP
 from hlctdp.report.study import Study
 
-SETTINGS = ("alpha", "gamma", "collection", "distribution", "min_hubs", "max_hubs", "allocation", "load")
+SETTINGS = ("alpha", "gamma", *keys.SETTINGS)
 """The fields of an instance that are columns of its runs too."""
 
 

@@ -10,6 +10,7 @@ from hlctdp.errors import InputError
 from hlctdp.problem.bulk import column
 from hlctdp.problem.checker import TOLERANCE, Verdict, check
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.keys import CHARGES
 from hlctdp.problem.refutation import RELATIVE_TOLERANCE
 from hlctdp.problem.solution import Solution
 from hlctdp.report.audit.comparisons import SETTINGS, Attained
@@ -47,9 +48,10 @@ def _misstated(study: Study, instance: Instance, run: Run, verdict: Verdict) -> 
         for name in names:
             if not np.allclose(rows[name].to_numpy(), column(uses, name), TOLERANCE, 0, equal_nan=True):
                 yield f"`{name}` in {stored.name}.parquet is not what the checker recomputes"
-    paid: float = run["link_cost"] if pd.notna(run["link_cost"]) else 0.0
-    if not math.isclose(paid, verdict.link_cost, rel_tol=TOLERANCE):
-        yield f"`link_cost` is {paid:.12g}, but its links cost {verdict.link_cost:.12g}"
+    for name in CHARGES:
+        paid: float = run[name] if pd.notna(run[name]) else 0.0
+        if not math.isclose(paid, getattr(verdict, name), rel_tol=TOLERANCE):
+            yield f"`{name}` is {paid:.12g}, but the solution pays {getattr(verdict, name):.12g}"
     levels = instance.commodity_table.level_count
     for name, value in (
         ("n", len(instance.nodes)),

@@ -13,10 +13,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.instance import Instance
 from hlctdp.report.published.matching import available
 from hlctdp.report.study import Study
 
+_CLASSICAL_KEYS = {"collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "together"}
+_CLASSICAL_KEYS |= {"allocation", "load"}
 _SAME = 1e-9
 """The relative difference up to which two sums over a network's data count as equal."""
 
@@ -97,10 +100,10 @@ def _is_classical(instance: Instance) -> bool:
     """
     table, hubs = instance.commodity_table, instance.hubs
     limited = {hub.levels[0].capacity is not None for hub in hubs}
-    plain = (table.revenue == 0) & (table.max_time == math.inf) & (table.cost_factor == 1)
+    plain = (table.revenue == 0) & (table.max_time == math.inf)
     return bool(
         instance.min_hubs == instance.max_hubs
-        and instance.link_cost is None
+        and _CLASSICAL_KEYS.issuperset(extensions_used(instance))
         and sum(not hub.required and len(hub.levels) == 1 for hub in hubs) == len(instance.nodes)
         and (limited == {False} or (limited == {True} and instance.load == "collected"))
         and (table.level_count == 1).all()
