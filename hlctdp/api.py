@@ -2,13 +2,14 @@
 
 import logging
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hlctdp import methods
 from hlctdp.errors import InputError
+from hlctdp.instances.declarations import FOR_ANY_TABLE
 from hlctdp.instances.network import Doubt, Network
 from hlctdp.problem import checker
 from hlctdp.problem.instance import Instance
@@ -68,11 +69,8 @@ def tabulate(file: StrPath | None = None, **settings: Any) -> Instance:
     }
     source = own.from_flags({"file": file, **settings}, {key: key for key in (*own.model_fields, *settings)})
     instance, assumptions = level_tables.tabulate(source)
-    for assumption in assumptions:
-        logging.getLogger("hlctdp").info("Assumed: %s", assumption)
-        if isinstance(assumption, Doubt):
-            warnings.warn(assumption, stacklevel=2)
-    instance = vary(instance, **scenario)
+    _tell(assumptions)
+    instance = vary(instance, **scenario, **{key: settings.get(key) for key in FOR_ANY_TABLE})
     if cause := empty_optimum_cause(instance):
         warnings.warn(f"{instance.name}: {cause}", stacklevel=2)
     return instance
@@ -81,10 +79,20 @@ def tabulate(file: StrPath | None = None, **settings: Any) -> Instance:
 def vary(instance: Instance, **scenario: Any) -> Instance:
     """Make a changed instance. The keywords are the flags of `hlctdp vary`: open, max_hubs, serve_all, ..."""
     from hlctdp.instances import scenario as scenarios
+    from hlctdp.instances.tables import Tables
 
-    return scenarios.vary(
-        _instance(instance), scenarios.Scenario.from_flags(scenario, {key: key for key in scenario})
-    )
+    read = Tables({key: scenario.pop(key, None) for key in FOR_ANY_TABLE})
+    changes = scenarios.Scenario.from_flags(scenario, {key: key for key in scenario})
+    instance = scenarios.vary(_instance(instance), changes, tables=read)
+    _tell(read.assumptions)
+    return instance
+
+
+def _tell(assumptions: Iterable[str]) -> None:
+    for assumption in assumptions:
+        logging.getLogger("hlctdp").info("Assumed: %s", assumption)
+        if isinstance(assumption, Doubt):
+            warnings.warn(assumption, stacklevel=3)
 
 
 def solve(

@@ -30,7 +30,7 @@ def command(
     from hlctdp.instances.recipe import Recipe, RecipeWarning, describe_cut, generate
     from hlctdp.instances.source import NetworkSource, load_network
 
-    change, recipe = making.change(changes), Recipe.from_flags(_with_factors(parameters))
+    change, recipe = making.change(changes, reading), Recipe.from_flags(_with_factors(parameters))
     file = file or (None if reading.keys() & {"flow", "distance"} else "cab100")
     network = load_network(NetworkSource.from_flags(reading | {"file": file}), cut_to=recipe.n)
     making.show_assumptions(network.assumptions)

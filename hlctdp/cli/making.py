@@ -13,12 +13,19 @@ if TYPE_CHECKING:
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The instance to write.")]
 
 
-def change(flags: dict[str, Any]) -> Callable[["Instance"], "Instance"]:
+def change(flags: dict[str, Any], reading: dict[str, Any]) -> Callable[["Instance"], "Instance"]:
     """A function that applies the flags of a scenario. Bad values are refused at once."""
     from hlctdp.instances.scenario import Scenario, vary
+    from hlctdp.instances.tables import Tables
 
-    scenario = Scenario.from_flags(flags)
-    return lambda instance: vary(instance, scenario, lambda key: SCENARIO[key].flag)
+    scenario, tables = Scenario.from_flags(flags), Tables(reading)
+
+    def changed(instance: "Instance") -> "Instance":
+        instance = vary(instance, scenario, lambda key: SCENARIO[key].flag, tables)
+        show_assumptions(tables.assumptions)
+        return instance
+
+    return changed
 
 
 def show_assumptions(assumptions: Iterable[str]) -> None:

@@ -46,7 +46,9 @@ def _inputs(signature: inspect.Signature, arguments: dict[str, Any]) -> Iterator
     """The existing files that are named by a positional argument, a Path, or a flag shown with FILE."""
     for name, given in arguments.items():
         declared = get_args(signature.parameters[name].annotation)[1:]
-        names_file = any(isinstance(d, typer.models.ArgumentInfo) or d.metavar == "FILE" for d in declared)
+        names_file = any(
+            isinstance(d, typer.models.ArgumentInfo) or "FILE" in (d.metavar or "") for d in declared
+        )
         for value in given if isinstance(given, list) else [given]:
             is_path = isinstance(value, Path) or (names_file and isinstance(value, str))
             if is_path and name not in ("output", "log_file") and Path(value).exists():

@@ -23,7 +23,9 @@ def command(
     gamma: Annotated[float | None, typer.Option(help="Discount on time. Default: alpha.")] = None,
     hubs: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Hubs: node, and any of capacity, setup_cost, transit_time."),
+        typer.Option(
+            metavar="FILE", help="Hubs: node, and any of capacity, setup_cost, transit_time, handling_cost."
+        ),
     ] = None,
     demand: Annotated[
         str | None,
@@ -50,7 +52,10 @@ def command(
     from hlctdp.wording import readable
 
     own = {"file": file, "alpha": alpha, "gamma": gamma, "hubs": hubs, "demand": demand, "distance": distance}
-    change, (instance, assumptions) = making.change(changes), tabulate(LevelTables.from_flags(reading | own))
+    change, (instance, assumptions) = (
+        making.change(changes, reading),
+        tabulate(LevelTables.from_flags(reading | own)),
+    )
     instance = change(instance)
     making.show_assumptions(assumptions)
     making.save_instance(instance, output)

@@ -17,7 +17,8 @@ class Commodities(NamedTuple):
 
     origin: Ints  # (C,) node
     destination: Ints  # (C,) node
-    required: Bools  # (C,)
+    required: Bools  # (C,) it needs a route through hubs
+    outside: Floats  # (C,) what it earns without one, and -inf if it is required
     demand: Floats  # (C, R)
     income: Floats  # (C, R) demand * revenue
     rate: Floats  # (C, R) demand * cost factor, which multiplies a route's unit cost
@@ -38,6 +39,7 @@ class Commodities(NamedTuple):
         """The same commodities, with each one's amounts of demand and of money multiplied."""
         return self._replace(
             demand=self.demand * demand[:, None],
+            outside=self.outside * money,
             income=self.income * money[:, None],
             rate=self.rate * demand[:, None],
             ceiling=self.ceiling * money[:, None],
@@ -50,16 +52,16 @@ def rows_of(arrays: Arrays, cheapest: Floats, fastest: Floats) -> Commodities:
 
     `cheapest` and `fastest` are lower bounds on a route's unit cost and time, by origin and destination.
     """
-    origin, destination, required, demand = arrays.origin, arrays.destination, arrays.required, arrays.demand
+    origin, destination, required, demand = arrays.origin, arrays.destination, arrays.needs_hub, arrays.demand
     deadline = np.minimum(arrays.max_time * SLACK, NO_DEADLINE)
     income, rate = demand * arrays.revenue, demand * arrays.cost_factor
     possible = arrays.has_demand_level & (fastest[origin, destination, None] <= deadline)
     possible &= demand <= arrays.capacity.max(initial=-1) * SLACK
     profit = income - rate * cheapest[origin, destination, None]
-    possible &= (profit > 0) | required[:, None]
+    possible &= (profit > arrays.outside[:, None]) | required[:, None]
     ceiling = np.where(possible, profit, -np.inf)
     return Commodities(
-        origin, destination, required, demand * possible, income * possible, rate * possible,
+        origin, destination, required, arrays.outside, demand * possible, income * possible, rate * possible,
         np.where(possible, deadline, ABSENT), ceiling, np.zeros(len(origin)),
     )  # fmt: skip
 

@@ -27,6 +27,7 @@ class Data:
 
     tuning: Tuning
     money: float  # the unit, a power of two
+    base: float  # what the commodities that no hub can help earn. The search counts profit above this
     first_cost: Floats  # (n, K) from a node to a first hub
     transfer_cost: Floats  # (K, K)
     last_cost: Floats  # (n, K) to a node from a last hub
@@ -55,14 +56,15 @@ class Data:
         """Raises an ArithmeticError if the figures are too far apart for double precision."""
         hub, levels = arrays.hub_node, arrays.capacity.shape[1]
         costs = HubLegs.of(arrays.cost, hub, (arrays.collection, arrays.alpha, arrays.distribution))
+        costs = costs.with_fees(arrays.handling_cost)
         times = HubLegs.of(arrays.time, hub, (1.0, arrays.gamma, 1.0))
         cheapest, fastest = (
             BestRoutes(legs, min_plus).least * (1 - 1e-15)
             for legs in (costs, times.with_stops(arrays.transit_time[:, 0]))
         )
         rows = rows_of(arrays, np.nan_to_num(cheapest, posinf=0), fastest)
-        kept = np.flatnonzero(rows.required | (rows.ceiling > 0).any(axis=1))
-        rows = rows.take(kept)
+        may_use_hubs = rows.required | (rows.deadline >= 0).any(axis=1)
+        base, rows = math.fsum(rows.outside[~may_use_hubs]), rows.take(kept := np.flatnonzero(may_use_hubs))
         rows = rows._replace(scale=scales(rows, arrays, costs, tuning.least_scale))
 
         money, load = _power_of_two(rows.scale.sum()), _power_of_two(rows.demand.max(axis=1).sum())
@@ -70,6 +72,7 @@ class Data:
         data = cls(
             tuning=tuning,
             money=money,
+            base=base / money,
             first_cost=costs.first * load / money,
             transfer_cost=costs.between * load / money,
             last_cost=costs.last * load / money,
@@ -95,6 +98,12 @@ class Data:
         if not data.setup_cost.sum() + data.switch_cost.sum() + data.pair_cost.sum() - data.floor < LARGEST:
             raise OverflowError("the costs are too large beside the other figures")
         return data
+
+    def in_money(self, profit: float) -> float:
+        return (profit + self.base) * self.money
+
+    def from_money(self, profit: float) -> float:
+        return profit / self.money - self.base
 
     def sample(self, size: int) -> "Data":
         """About `size` commodities that stand for all: a systematic sample, in proportion to their scales."""
@@ -206,7 +215,7 @@ class Data:
     def ceiling(self) -> float:
         """No solution earns more. It is -inf if a required commodity has no route."""
         rows = self.commodities
-        best = rows.ceiling.max(axis=1)
+        best = np.maximum(rows.ceiling.max(axis=1), rows.outside)
         return float(best.sum() + 1e-12 * (rows.income.sum() + np.abs(best[best > -np.inf]).sum()))
 
     @cached_property
@@ -217,7 +226,8 @@ class Data:
         """
         rows = self.commodities
         dearest = sum(leg.max(initial=0) for leg in (self.first_cost, self.transfer_cost, self.last_cost))
-        return float(-1.001 * rows.rate[rows.required].max(axis=1).sum() * dearest - 1)
+        routed = rows.rate[rows.outside < 0].max(axis=1).sum() * dearest
+        return float(1.001 * (rows.outside[~rows.required].clip(max=0).sum() - routed) - 1)
 
 
 def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:
@@ -229,7 +239,7 @@ def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:
     if arrays.link_cost is None:
         return np.zeros((0, count)), np.zeros((0, 0))
     is_forced = np.zeros(arrays.cost.shape, np.bool_)
-    is_forced[arrays.origin[arrays.required], arrays.destination[arrays.required]] = True
+    is_forced[arrays.origin[arrays.needs_hub], arrays.destination[arrays.needs_hub]] = True
     cost = arrays.link_cost[hubs] * (1 - np.eye(count))
     chosen, forced = cost * ~is_forced[hubs], cost * is_forced[hubs]
     return chosen if chosen.any() else chosen[:0], forced if forced.any() else np.zeros((0, 0))

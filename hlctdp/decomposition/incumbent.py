@@ -37,11 +37,13 @@ class Incumbent:
     """
 
     def __init__(self, data: Data, gap: float) -> None:
-        self.gap = max(gap, FINEST_GAP)
+        self.gap, self._base = max(gap, FINEST_GAP), data.base
         self.best: Found | None = None
         self._lock, self._snapshot = threading.Lock(), _Snapshot()
         if not (data.min_hubs or data.hub_required.any() or data.commodities.required.any()):
-            self.offer(Found(0.0, np.empty(0, np.int64), np.empty((0, 4), np.int64)))
+            self.offer(
+                Found(math.fsum(data.commodities.outside), np.empty(0, np.int64), np.empty((0, 4), np.int64))
+            )
 
     @property
     def profit(self) -> float:
@@ -57,7 +59,9 @@ class Incumbent:
         return bound <= self._above(GAP_PROVEN)
 
     def _above(self, share: float) -> float:
-        return self.profit * (1 + share * (self.gap if self.profit > 0 else -min(self.gap, 1)))
+        if (whole := self.profit + self._base) == -math.inf:
+            return whole
+        return self.profit + share * whole * (self.gap if whole > 0 else -min(self.gap, 1))
 
     def refresh(self) -> None:
         if (best := self.best) is not None:

@@ -91,7 +91,7 @@ class Monitor:
         search = BranchAndBound(data, controls.gap, controls.threads)
         if (start := controls.start) is not None and start.objective is not None:
             none = np.empty(0, np.int64)
-            search.incumbent.offer(Found(start.objective / data.money, none, none, start))
+            search.incumbent.offer(Found(data.from_money(start.objective), none, none, start))
         self._started = self._next_check = clock.now()
         self._build_seconds = self._started - created
         return search
@@ -127,7 +127,7 @@ class Monitor:
         if not (final or self._on_progress or self._controls.log_file):
             return
         improved, before = None, time.thread_time()
-        best, bound = search.incumbent.best, search.bound() * search.data.money
+        best, bound = search.incumbent.best, search.data.in_money(search.bound())
         if best is not None and best is not self._checked and (final or clock.now() >= self._next_check):
             with self._surviving():
                 self._solution = improved = best.checked or assemble(self._instance, best.routes, best.hubs)

@@ -8,14 +8,15 @@ from hlctdp.problem.best_routes import HubLegs
 
 
 def scales(rows: Commodities, arrays: Arrays, costs: HubLegs, least_share: float) -> Floats:
-    """What a commodity can earn or must lose. If it is required, at least what a usual leg costs it.
+    """What hubs can add to a commodity. If it is required, what it earns or loses, or a usual leg costs it.
 
     A huge cost counts only if no solution can avoid it. Each commodity also gets `least_share` of the mean
     scale for its demand.
     """
     ceiling, heaviest = rows.ceiling.max(axis=1), rows.demand.max(axis=1)
     on_one_leg = _usual_cost(np.append(costs.first, costs.last, axis=0)) * rows.rate.max(axis=1)
-    at_stake = np.maximum(np.abs(np.nan_to_num(ceiling, neginf=0)), on_one_leg * rows.required)
+    ceiling = np.nan_to_num(ceiling, neginf=0)
+    at_stake = np.minimum(np.maximum(np.abs(ceiling), on_one_leg), ceiling - rows.outside)
     lowest = arrays.setup_cost[:, 0]
     hubs = max(arrays.min_hubs, int(rows.required.any()))
     unavoidable = max(lowest[arrays.hub_required].sum(), np.sort(lowest)[:hubs].sum())

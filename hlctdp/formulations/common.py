@@ -12,13 +12,16 @@ from hlctdp.problem.arrays import Arrays, Floats
 
 TAKES = frozenset((
     "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
-    "link_cost", "allocation", "load",
+    "link_cost", "allocation", "load", "direct", "direct_cost", "handling_cost",
 ))  # fmt: skip
 """The extensions that F1, F2 and F3 state."""
 
 
 class HubModel(Builder):
-    """A builder that knows the instance, its usual index sets, and the hubs Y, links z and allocations a."""
+    """A builder that knows the instance, its usual index sets, and the variables that all formulations share.
+
+    Those are the hubs Y, the links z, the allocations a and the direct routes d.
+    """
 
     def __init__(self, data: Arrays, on_rows: Callable[[int], None]) -> None:
         super().__init__(on_rows)
@@ -37,6 +40,7 @@ class HubModel(Builder):
         self.allocated = Index.where("i", allocated)
         self.allocations = Index.where("ik", allocated[:, None].repeat(K, axis=1))
         self.a = self.variables("a", self.allocations)
+        self.d = self.variables("d", Index.where("c", data.falls_back), gain=data.outside[data.falls_back])
         # Capacity beyond all demand is of no use, and would only spoil the scaling.
         self.capacity: Floats = np.minimum(data.capacity, data.demand.max(axis=1).sum())
 
@@ -48,7 +52,8 @@ class HubModel(Builder):
         self.at_most("one_hub_level", self.hubs, self.Y.by("k"), 1, exactly=self.data.hub_required)
 
     def one_demand_level(self, served: Variables) -> None:
-        self.at_most("one_demand_level", self.commodities, served.by("c"), 1, exactly=self.data.required)
+        ways = served.by("c") + self.d.by("c")
+        self.at_most("one_demand_level", self.commodities, ways, 1, exactly=self.data.required)
 
     def open_hubs(self, x: Variables) -> None:
         self.at_most("open_hubs", self.commodity_hubs, passing(x, "c") - self.Y_for_all.by("ck"))

@@ -13,8 +13,9 @@ BATCH = 2**19
 
 
 def unit_cost(data: Arrays, c: Positions, k: Positions, m: Positions) -> Floats:
-    """The paper's C_ijkm, for commodities c."""
-    return _length(data, data.cost, (data.collection, data.alpha, data.distribution), c, k, m)
+    """The paper's C_ijkm, for commodities c, with the handling at the hubs."""
+    handling = data.handling_cost[k] + (k != m) * data.handling_cost[m]
+    return _length(data, data.cost, (data.collection, data.alpha, data.distribution), c, k, m) + handling
 
 
 def travel_time(data: Arrays, c: Positions, k: Positions, m: Positions) -> Floats:

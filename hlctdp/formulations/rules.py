@@ -27,8 +27,15 @@ def dominated(routes: Batch) -> Bools:
 
 
 def unprofitable(routes: Batch) -> Bools:
-    """C2: the route costs all that the commodity pays, and the commodity need not be served."""
-    return ~routes.required & (routes.revenue <= routes.data.cost_factor[routes.c, routes.r] * routes.cost)
+    """C2: the route costs all that an optional commodity pays, or earns no more than its direct route."""
+    data, c = routes.data, routes.c
+    margin = routes.revenue - data.cost_factor[c, routes.r] * routes.cost
+    is_idle = ~routes.required & (margin <= 0)
+    return (
+        is_idle | (routes.demand * margin <= data.outside[c]) & data.falls_back[c]
+        if data.falls_back.any()
+        else is_idle
+    )
 
 
 def late(routes: Batch) -> Bools:

@@ -29,7 +29,8 @@ class Counts:
     and destinations of commodities that are candidate hubs.
 
     `hub_limits` counts the limits on the number of hubs that can bind, and `links` the links that cost.
-    `has_cost_factors` says whether some demand level has one. `allocated` nodes must keep to one hub.
+    `has_cost_factors` says whether some demand level has one. `allocated` nodes must keep to one hub, and
+    `direct` commodities may go direct.
     """
 
     commodities: int
@@ -41,6 +42,7 @@ class Counts:
     links: int = 0
     has_cost_factors: bool = False
     allocated: int = 0
+    direct: int = 0
 
     @classmethod
     def of(cls, data: Arrays) -> "Counts":
@@ -50,20 +52,22 @@ class Counts:
         limits = (data.min_hubs > 0) + (data.max_hubs < len(hubs))
         links = 0 if data.link_cost is None else int(np.count_nonzero(data.link_cost[np.ix_(hubs, hubs)]))
         factors = bool((data.cost_factor[data.has_demand_level] != 1).any())
-        allocated = int(allocated_nodes(data).sum())
-        return cls(len(data.origin), len(hubs), sites, offers, ends, limits, links, factors, allocated)
+        allocated, direct = int(allocated_nodes(data).sum()), int(data.falls_back.sum())
+        return cls(
+            len(data.origin), len(hubs), sites, offers, ends, limits, links, factors, allocated, direct
+        )
 
     @classmethod
     def even(cls, d: Dimensions) -> "Counts":
         return cls(d.C, d.K, d.K * d.L, d.C * d.R, 2 * d.C, allocated=d.allocated)
 
     def with_extensions(self, size: "Size", linked_routes: int) -> "Size":
-        """A formulation's size with what all share: the limits on hubs, the links and the allocations."""
+        """A formulation's size with what all share: limits on hubs, links, allocations and direct routes."""
         allocations = self.allocated * self.hubs
         ties = 2 * self.commodities * self.hubs * bool(self.allocated)
         return replace(
             size,
-            binaries=size.binaries + self.links + allocations,
+            binaries=size.binaries + self.links + allocations + self.direct,
             constraints=size.constraints
             + self.hub_limits
             + linked_routes
@@ -75,6 +79,7 @@ class Counts:
             + (bool(self.links) + 2 * bool(self.allocated)) * size.routes
             + linked_routes
             + 2 * allocations
+            + self.direct
             + ties,
         )
 

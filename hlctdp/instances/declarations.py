@@ -1,11 +1,12 @@
 """What users can set when they make an instance: as flags, as keywords, and as keys of a campaign."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from annotated_types import Interval
 
-from hlctdp.declaring import About, declared
-from hlctdp.problem.keys import KEYS, MAX_NODES
+from hlctdp.declaring import About, Declared, declared
+from hlctdp.problem.keys import KEYS, MAX_NODES, Matrix
 
 Amount = Annotated[float, Interval(ge=0, le=1e30)]
 Factors = tuple[tuple[Amount, Amount, Amount], ...]
@@ -64,7 +65,7 @@ class ReadingFields:
     speed: Annotated[
         float | None, About("Distance per unit of time, which gives the times.", least=1e-30)
     ] = None
-    link_cost: Annotated[Text, _file(f"{KEYS['link_cost'].about.meaning} A matrix, or one number.")] = None
+    link_cost: Annotated[Text, _file(f"{KEYS['link_cost'].about.meaning} One number, or a table.")] = None
     link_cost_sheet: Annotated[Text, _sheet("link costs")] = None
     shortest_paths: Annotated[
         bool | None, About("The distances are links, such as roads: find the paths.")
@@ -72,6 +73,10 @@ class ReadingFields:
     both_ways: Annotated[bool | None, About("Each flow is given once and goes both ways.")] = None
     drop_unplaced: Annotated[bool | None, About("Leave out places with no position, and their flow.")] = None
     nodes: Annotated[int | None, About("Read only the busiest places.", least=2, most=MAX_NODES)] = None
+
+
+FOR_ANY_TABLE = {name: declared(ReadingFields)[name] for name in ("decimal", "encoding")}
+"""These also hold for the tables of a scenario."""
 
 
 class VariantFields:
@@ -149,10 +154,15 @@ class ChangeFields:
     deadline_scale: Annotated[float, _scale("every deadline")] = 1.0
 
 
+def _as_change(key: Declared) -> Declared:
+    """A scenario may leave a key as it is. For a matrix it gives one number or a table."""
+    if key.kind is not Matrix:
+        return key._replace(annotation=key.kind | None, default=None)
+    about = replace(key.about, meaning=f"{key.about.meaning} One number, or a table.", metavar="X|FILE")
+    return key._replace(annotation=Text, about=about)
+
+
 VARIED = {name: key for name, key in KEYS.items() if key.about.varies}
-_CHANGES = declared(ChangeFields) | {
-    name: key._replace(annotation=(key.kind if key.words or key.kind is int else float) | None, default=None)
-    for name, key in VARIED.items()
-}
+_CHANGES = declared(ChangeFields) | {name: _as_change(key) for name, key in VARIED.items()}
 SCENARIO = {name: _CHANGES[name] for name in ("open", "close", "hubs", "min_hubs", "max_hubs", *_CHANGES)}
 """All that a scenario can change, in the order in which it enters the names of instances."""

@@ -36,6 +36,7 @@ _COLUMNS: dict[str, Vocabulary] = {
         "capacity": "capacity maxflow maxload",
         "setup_cost": SETUP_COST,
         "transit_time": "transittime transit handlingtime delay",
+        "handling_cost": "handlingcost handlingcosts handlingfee handlingcharge unithandlingcost",
         "level": "level servicelevel hublevel",
         "required": f"{_REQUIRED} mustopen",
     },
@@ -186,8 +187,18 @@ def _hubs(table: HeadedTable, nodes: Nodes) -> Iterator[Hub]:
         if levels[-1].capacity is None and "capacity" in table.columns:
             table.sheet.note("a level without a capacity has no limit")
         with table.sheet.blamed(rows[0]):
-            hub = Hub(names[0], levels, required=_marked(table, rows, "required"))
+            hub = Hub(names[0], levels, _marked(table, rows, "required"), _handling_cost(table, rows))
         yield hub
+
+
+def _handling_cost(table: HeadedTable, rows: list[Row]) -> float:
+    """It holds for a whole hub, so that one of its rows is enough to give it."""
+    filled = [row for row in rows if table.cell(row, "handling_cost")] or rows[:1]
+    costs = {_amount(table, row, "handling_cost") for row in filled}
+    if len(costs) > 1:
+        cause = f"handling_cost holds for all levels at once, but the rows from line {rows[0].line} differ"
+        raise table.sheet.error(cause, filled[-1], table.columns["handling_cost"])
+    return costs.pop()
 
 
 def _commodities(

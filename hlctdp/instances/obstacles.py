@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from hlctdp.problem.arrays import Bools, Floats, Ints
+from hlctdp.problem.arrays import Arrays, Bools, Floats, Ints
 from hlctdp.problem.best_routes import BLOCK, BestRoutes, HubLegs
 from hlctdp.problem.checker import TOLERANCE
 from hlctdp.problem.commodity_table import CommodityTable
@@ -111,7 +111,20 @@ def times_and_costs(instance: Instance, sites: Sites) -> tuple[HubLegs, HubLegs]
     """The times of the legs, with each hub at its quickest level, and their costs per unit."""
     times = HubLegs.of(instance.time, sites.node, (1, instance.gamma, 1)).with_stops(sites.transit_time[:, 0])
     prices = instance.collection, instance.alpha, instance.distribution
-    return times, HubLegs.of(instance.cost, sites.node, prices)
+    fee = {hub.node: hub.handling_cost for hub in instance.hubs}
+    fees = np.array([fee[instance.nodes[node]] for node in sites.node])
+    return times, HubLegs.of(instance.cost, sites.node, prices).with_fees(fees)
+
+
+def direct_obstacles(instance: Instance, levels: Ints) -> tuple[Ints, Floats, Floats]:
+    """The Obstacle, the time and the unit cost of each level's direct route. Without any, it is late."""
+    if instance.direct is None:
+        return np.full(len(levels), Obstacle.LATE), np.full(len(levels), np.inf), np.full(len(levels), np.inf)
+    data, table = Arrays.of(instance), instance.commodity_table
+    profit, owner = data.direct_profit[data.has_demand_level][levels], table.owner[levels]
+    found = np.select([profit > 0, profit > -np.inf], [Obstacle.NONE, Obstacle.UNPROFITABLE], Obstacle.LATE)
+    ends = table.origin[owner], table.destination[owner]
+    return found, instance.time[ends], table.cost_factor[levels] * instance.direct * instance.cost[ends]
 
 
 def candidate_sites(instance: Instance) -> Sites | None:

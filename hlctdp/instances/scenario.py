@@ -2,33 +2,51 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, create_model, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, create_model, model_validator
 
 from hlctdp.errors import InputError
 from hlctdp.instances.declarations import SCENARIO, VARIED, ChangeFields
-from hlctdp.instances.settings import Settings, field_of
-from hlctdp.problem.instance import CommodityColumns, Hub, HubLevel, Instance
+from hlctdp.instances.reading.options import TableSettings
+from hlctdp.instances.settings import field_of
+from hlctdp.instances.tables import Tables
+from hlctdp.problem.instance import MAX_VALUE, CommodityColumns, Hub, HubLevel, Instance
 from hlctdp.problem.keys import Matrix
 from hlctdp.problem.strict_json import nearest_key
 
+_AT_HUBS = tuple(name for name, key in VARIED.items() if "hub" in key.about.of)
+_MATRICES = tuple(name for name, key in VARIED.items() if key.kind is Matrix)
+
+
+def _number_or_file(given: float | str | None) -> float | str | None:
+    try:
+        amount = float(given)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return given
+    if not 0 <= amount <= MAX_VALUE:
+        raise ValueError(f"an amount must be from 0 to {MAX_VALUE:g}")
+    return amount
+
+
 if TYPE_CHECKING:
 
-    class _Fields(Settings, ChangeFields):
+    class _Fields(TableSettings, ChangeFields):
         min_hubs: int | None = None
         max_hubs: int | None = None
 else:
-    _fields = {name: (setting.annotation, field_of(setting)) for name, setting in SCENARIO.items()}
     _Nodes = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str | int) else v)]
-    _fields |= {name: (_Nodes, _fields[name][1]) for name in ("open", "close")}
-    _Fields = create_model("Fields", __base__=Settings, **_fields)
+    _types = dict.fromkeys(_MATRICES, Annotated[float | str | None, AfterValidator(_number_or_file)])
+    _types |= dict.fromkeys(("open", "close"), _Nodes)
+    _fields = {name: (_types.get(name, one.annotation), field_of(one)) for name, one in SCENARIO.items()}
+    _Fields = create_model("Fields", __base__=TableSettings, **_fields)
 
 
 class Scenario(_Fields):
     """The keys of `hlctdp vary`, of the function `vary`, and of a campaign's scenarios."""
 
+    FILE_KEYS: ClassVar = _MATRICES
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     @model_validator(mode="after")
@@ -43,35 +61,36 @@ class Scenario(_Fields):
     def changes(self, instance: Instance) -> dict[str, Any]:
         """The keys that are neither at their defaults nor a choice that the instance has made, as JSON."""
         made = {name: getattr(instance, name) for name, key in VARIED.items() if key.words}
-        made |= {
-            name: 0 for name, key in VARIED.items() if key.kind is Matrix and getattr(instance, name) is None
-        }
+        made |= {name: 0 for name in _MATRICES if getattr(instance, name) is None}
+        made |= {name: 0 for name in _AT_HUBS if not any(getattr(hub, name) for hub in instance.hubs)}
         given = self.model_dump(mode="json", exclude_defaults=True)
         return {key: value for key, value in given.items() if value != made.get(key)}
 
 
-def vary(instance: Instance, scenario: Scenario, spell: Callable[[str], str] = str) -> Instance:
+def vary(
+    instance: Instance, scenario: Scenario, spell: Callable[[str], str] = str, tables: Tables | None = None
+) -> Instance:
     """The changed instance. Its recipe lists the changes under "scenarios". Errors `spell` the keys."""
     if not (changes := scenario.changes(instance)):
         return instance
-    fields = {name: _value(instance, name, changes[name]) for name in changes.keys() & VARIED}
+    fields = {name: changes[name] for name in changes.keys() & VARIED}
+    at_hubs = {name: fields.pop(name) for name in _AT_HUBS if name in fields}
+    for name in filter(fields.__contains__, _MATRICES):
+        if isinstance(amount := fields[name], str):
+            fields[name] = (tables or Tables()).matrix(scenario, name, instance)
+        else:
+            fields[name] = amount * (1 - np.eye(len(instance.nodes))) if amount else None
     if "hubs" in changes:
         fields["min_hubs"] = fields["max_hubs"] = scenario.hubs
     recipe = dict(instance.recipe or {})
     earlier = recipe.get("scenarios")
     return replace(
         instance,
-        hubs=_hubs(instance, scenario, spell),
+        hubs=tuple(replace(hub, **at_hubs) for hub in _hubs(instance, scenario, spell)),
         commodities=_commodities(instance.stated_commodities, scenario),
         recipe=recipe | {"scenarios": [*(earlier if isinstance(earlier, list) else []), changes]},
         **fields,
     )
-
-
-def _value(instance: Instance, name: str, given: Any) -> Any:
-    if VARIED[name].kind is not Matrix:
-        return given
-    return given * (1 - np.eye(len(instance.nodes))) if given else None
 
 
 def _commodities(table: CommodityColumns, scenario: Scenario) -> CommodityColumns:

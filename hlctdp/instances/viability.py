@@ -10,7 +10,7 @@ from hlctdp.instances.obstacles import (
     nearest_to_service,
     times_and_costs,
 )
-from hlctdp.problem.arrays import Floats, Ints
+from hlctdp.problem.arrays import Arrays, Floats, Ints
 from hlctdp.problem.best_routes import HubLegs, min_plus
 from hlctdp.problem.checker import TOLERANCE
 from hlctdp.problem.extensions import may_open_nothing
@@ -32,6 +32,10 @@ def empty_optimum_cause(instance: Instance, *, proven: bool = False) -> str | No
 
     None if a quick test cannot show that it does, unless a search has `proven` so already.
     """
+    if instance.direct is not None and Arrays.of(instance).falls_back.any():
+        return (
+            "the optimum opens no hub, because none adds to what the direct routes earn" if proven else None
+        )
     if not may_open_nothing(instance):
         return None
     sites, levels = candidate_sites(instance), np.flatnonzero(instance.commodity_table.demand)
@@ -45,7 +49,8 @@ def empty_optimum_cause(instance: Instance, *, proven: bool = False) -> str | No
         cause = None
     else:
         cause = _obstacle_to_all(instance, sites, levels, else_setup=False)
-    return cause and f"the optimum opens no hub and earns 0, because {cause}"
+    nor_direct = "" if instance.direct is None else "no direct route pays, and through hubs "
+    return cause and f"the optimum opens no hub and earns 0, because {nor_direct}{cause}"
 
 
 def _obstacle_to_all(instance: Instance, sites: Sites, levels: Ints, else_setup: bool) -> str | None:

@@ -57,7 +57,7 @@ def read_incumbent(data: Arrays, model: Model, ones: Positions) -> Repaired:
             conflicts.append([column, *(c for pick in _cover(loading, room) for c in pick.columns)])
         while _load(loading) > room:
             picks.remove(loading.pop())
-    complete = sum(pick.required for pick in picks) == data.required.sum()
+    complete = sum(pick.required for pick in picks) == data.needs_hub.sum()
     return Repaired([pick.choice for pick in picks] if complete else None, list(sites), conflicts)
 
 
@@ -91,5 +91,5 @@ def _picks(data: Arrays, model: Model, ones: Positions) -> Iterator[_Pick]:
         yield _Pick(
             choice, frozenset(choice[1:3]), (column, *more), data.demand[c, r],
             float(net_profit(data, c, k, m, level)), float(travel_time(data, c, k, m)), data.max_time[c, r],
-            bool(data.required[c]),
+            bool(data.needs_hub[c]),
         )  # fmt: skip

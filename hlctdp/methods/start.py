@@ -38,7 +38,7 @@ def checked(instance: Instance, start: Solution) -> Solution:
 
 def choices_of(instance: Instance, solution: Solution) -> tuple[Ints, Ints]:
     """What `assemble` takes: rows of (commodity, first hub, last hub, demand level), and the open hubs."""
-    routes, hubs = solution.routes, [hub.node for hub in instance.hubs]
+    routes, hubs = [route for route in solution.routes if route.hubs], [hub.node for hub in instance.hubs]
     ends = (positions(map(attrgetter(end), routes), instance.nodes) for end in ("origin", "destination"))
     first, last = (positions((route.hubs[end] for route in routes), hubs) for end in (0, -1))
     rows = [instance.commodity_table.find(*ends), first, last, column(routes, "level", np.int64) - 1]

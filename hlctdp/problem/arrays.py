@@ -1,6 +1,7 @@
 """An instance as dense arrays, the form in which every method reads it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,7 @@ class Arrays(InstanceKeys):
     max_hubs: int  # at most K
     hub_node: Ints  # (K,)
     hub_required: Bools  # (K,)
+    handling_cost: Floats  # (K,)
     has_hub_level: Bools  # (K, L)
     capacity: Floats  # (K, L), infinite without a limit
     setup_cost: Floats  # (K, L)
@@ -58,7 +60,7 @@ class Arrays(InstanceKeys):
         counts = np.array([len(hub.levels) for hub in hubs], dtype=np.int64)
         has_hub_level = np.arange(counts.max(initial=1)) < counts[:, None]
         owner = table.owner
-        number = np.arange(len(owner)) - table.start[owner]
+        number = np.arange(len(owner)) - owner.searchsorted(owner)
         starts_row = table.together[owner] | (number == 0)
         c = owner[starts_row]
         has_demand_level = np.zeros((len(c), table.level_count.max(initial=1)), np.bool_)
@@ -74,6 +76,7 @@ class Arrays(InstanceKeys):
             time=instance.time,
             hub_node=positions(hub_names, instance.nodes),
             hub_required=column(hubs, "required", bool),
+            handling_cost=column(hubs, "handling_cost"),
             has_hub_level=has_hub_level,
             capacity=_padded(column(hub_levels, "max_load"), has_hub_level),
             setup_cost=_padded(column(hub_levels, "setup_cost"), has_hub_level),
@@ -90,6 +93,30 @@ class Arrays(InstanceKeys):
             max_time=_padded(table.max_time, has_demand_level),
             cost_factor=_padded(table.cost_factor, has_demand_level),
         )
+
+    @cached_property
+    def direct_profit(self) -> Floats:
+        """(C, R) What each level earns on its direct route, or -inf without one that is on time."""
+        if self.direct is None:
+            return np.broadcast_to(-np.inf, self.demand.shape)
+        ends = self.origin[:, None], self.destination[:, None]
+        profit = self.demand * (self.revenue - self.cost_factor * (self.direct * self.cost[ends]))
+        profit -= 0 if self.direct_cost is None else self.direct_cost[ends]
+        return np.where(self.has_demand_level & (self.time[ends] <= self.max_time * SLACK), profit, -np.inf)
+
+    @cached_property
+    def outside(self) -> Floats:
+        """(C,) The most that a commodity earns without a hub: direct, or unserved. -inf if it needs one."""
+        return np.maximum(self.direct_profit.max(axis=1), np.where(self.required, -np.inf, 0))
+
+    @cached_property
+    def needs_hub(self) -> Bools:
+        return self.outside == -np.inf
+
+    @cached_property
+    def falls_back(self) -> Bools:
+        """(C,) It goes direct unless it takes a route through hubs."""
+        return ~self.needs_hub & (self.required | (self.outside > 0))
 
 
 def _padded(values: Floats, present: Bools) -> Floats:

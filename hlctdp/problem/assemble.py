@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hlctdp.problem.arrays import Floats, Ints
+from hlctdp.problem.arrays import Arrays, Floats, Ints
 from hlctdp.problem.bulk import BulkRecords
 from hlctdp.problem.checker import TOLERANCE, check
 from hlctdp.problem.instance import Instance
@@ -22,28 +22,41 @@ def assemble(
 ) -> Solution:
     """The solution with these (commodity, first hub, last hub, demand level) indices, all from 0.
 
-    Routes without demand are dropped unless they are required. Each hub on a route gets the lowest level
+    Routes without demand are dropped unless they are required. A commodity without a route goes direct, if
+    that pays or is required. Each hub on a route gets the lowest level
     that holds its load. Of the other hubs, the required ones are opened, and as many of the cheapest
     `open_hubs` as `min_hubs` needs. The objective is the checker's. The solution has no bound and the
     status `interrupted`, which is true until the search says more.
     """
     table = instance.commodity_table
     rows = np.asarray(choices if isinstance(choices, np.ndarray) else list(choices), np.int64).reshape(-1, 4)
-    rows = rows[np.lexsort((rows[:, 3], rows[:, 0]))]
     demand = table.demand[table.start[rows[:, 0]] + rows[:, 3]]
     needed = (demand > 0) | table.required[rows[:, 0]]
-    c, first, last, r = rows[needed].T
+    rows = rows[needed]
 
     draft = Solution(
         status="interrupted",
-        hubs=_hubs(instance, _loads(instance, first, last, demand[needed]), open_hubs),
-        routes=_routes(instance, c, first, last, r),
+        hubs=_hubs(instance, _loads(instance, rows[:, 1], rows[:, 2], demand[needed]), open_hubs),
+        routes=_routes(instance, *_with_direct_routes(instance, rows).T),
         objective=0.0,
     )
     verdict = check(instance, draft)
     if broken := [violation for violation in verdict.violations if violation.kind != "objective"]:
         raise RejectedSolutionError("; ".join(map(str, broken[:5])))
     return replace(draft, objective=verdict.profit)
+
+
+def _with_direct_routes(instance: Instance, rows: Ints) -> Ints:
+    """All routes in the order of the commodities. The hubs of a direct one are -1."""
+    if instance.direct is not None:
+        data, table = Arrays.of(instance), instance.commodity_table
+        is_routed = np.zeros((len(table), data.demand.shape[1]), np.bool_)
+        is_routed[rows[:, 0], rows[:, 3]] = True
+        left = data.falls_back & ~(is_routed[data.commodity] & data.has_demand_level).any(axis=1)
+        none = np.full(left.sum(), -1)
+        direct = data.commodity[left], none, none, data.direct_profit[left].argmax(axis=1)
+        rows = np.vstack([rows, np.column_stack(direct)])
+    return rows[np.lexsort((rows[:, 3], rows[:, 0]))]
 
 
 def _loads(instance: Instance, first: Ints, last: Ints, demand: Floats) -> dict[int, float]:
@@ -68,9 +81,10 @@ def _hubs(instance: Instance, loads: dict[int, float], opened: Iterable[int]) ->
 def _routes(instance: Instance, c: Ints, first: Ints, last: Ints, r: Ints) -> tuple[Route, ...]:
     """Routes through the same hubs share one tuple of their names."""
     table, nodes, hubs = instance.commodity_table, np.array(instance.nodes, dtype=object), instance.hubs
-    pair = first * len(hubs) + last
-    paths = np.empty(len(hubs) ** 2, dtype=object)
-    for used in np.flatnonzero(np.bincount(pair)).tolist():
+    pair = np.where(first < 0, len(hubs) ** 2, first * len(hubs) + last)
+    paths = np.empty(len(hubs) ** 2 + 1, dtype=object)
+    paths[-1] = ()
+    for used in np.flatnonzero(np.bincount(pair)[: len(hubs) ** 2]).tolist():
         k, m = divmod(used, len(hubs))
         paths[used] = (hubs[k].node,) if k == m else (hubs[k].node, hubs[m].node)
     return tuple(BulkRecords(Route, nodes[table.origin[c]], nodes[table.destination[c]], r + 1, paths[pair]))

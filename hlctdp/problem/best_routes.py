@@ -52,6 +52,12 @@ class HubLegs(NamedTuple):
         np.fill_diagonal(onward, 0)
         return HubLegs(self.first + at_hub, onward, self.last)
 
+    def with_fees(self, at_hub: Floats) -> "HubLegs":
+        """Likewise, but with half of it on the leg before the hub, and half after. That keeps symmetry."""
+        half = at_hub / 2
+        between = self.between + (half[:, None] + half) * (1 - np.eye(len(half)))
+        return HubLegs(self.first + half, between, self.last + half)
+
     def tied(self, hub_of: Ints) -> "HubLegs":
         """The legs if each node i may use only the hub `hub_of[i]`, or any hub where that is -1."""
         barred = (hub_of[:, None] >= 0) & (hub_of[:, None] != np.arange(len(self.between)))

@@ -42,8 +42,8 @@ def check(instance: Instance, solution: Solution) -> Verdict:
 
     hubs = []
     for node, (number, level) in opened.items():
-        load = routes.load(node)
-        hubs.append(HubUse(node, number, level.capacity, level.setup_cost, level.transit_time, load))
+        load, figures = routes.load(node), (level.capacity, level.setup_cost, level.transit_time)
+        hubs.append(HubUse(node, number, *figures, load, *routes.handling(node)))
         if level.capacity is not None and load > level.capacity * (1 + TOLERANCE):
             message = f'hub "{node}" carries {load:.12g}; level {number} holds {level.capacity:.12g}'
             found.append(Violation("capacity", message))
@@ -52,10 +52,10 @@ def check(instance: Instance, solution: Solution) -> Verdict:
         found += routes.unserved()
 
     income, setups, links = routes.revenue.tolist(), [hub.setup_cost for hub in hubs], routes.link_costs()
-    carriage = routes.routing_cost.tolist()
-    revenue, cost = math.fsum(income), math.fsum(carriage + setups + links)
+    carriage, direct = routes.routing_cost.tolist(), routes.direct_cost.tolist()
+    revenue, cost = math.fsum(income), math.fsum(carriage + setups + links + direct)
     found += _false_claims(instance, solution, revenue - cost, TOLERANCE * max(revenue, cost))
-    totals = revenue, math.fsum(carriage), math.fsum(setups), math.fsum(links)
+    totals = map(math.fsum, (income, carriage, setups, links, direct, [hub.handling_paid for hub in hubs]))
     return Verdict(tuple(found), revenue - cost, tuple(hubs), routes.uses(), *totals)
 
 
@@ -89,18 +89,21 @@ class _Routes:
     """All routes, followed at once: route by route, a million would take longer than many searches.
 
     Route number `at[x]` serves commodity `c[x]` from node `i[x]` through `k[x]` and `m[x]` to `j[x]`.
+    For a direct route, those two hubs are -1.
     Routes that make no sense in the instance are reported, and left out of these columns.
     """
 
     def __init__(self, instance: Instance, solution: Solution, opened: OpenLevels) -> None:
         self._instance, self._routes, self._opened = instance, solution.routes, opened
         self._stated = instance.stated_commodities
-        self._position = {node: position for position, node in enumerate(instance.nodes)}
+        self._position: dict[str | None, int] = {
+            node: position for position, node in enumerate(instance.nodes)
+        }
         self._faults: list[tuple[int, Violation]] = []
         self._identify()
         self._measure()
 
-    def _nodes(self, names: Iterable[str]) -> NDArray[np.int64]:
+    def _nodes(self, names: Iterable[str | None]) -> NDArray[np.int64]:
         """The position of each node, or -1 if there is none of that name."""
         return np.fromiter(map(self._position.get, names, repeat(-1)), np.int64)
 
@@ -127,7 +130,8 @@ class _Routes:
         hubs = list(map(tuple, map(attrgetter("hubs"), routes)))
         paths = list(dict.fromkeys(hubs))
         path = np.fromiter(map({p: x for x, p in enumerate(paths)}.__getitem__, hubs), np.int64, len(hubs))
-        misshapen = np.array([len(p) not in (1, 2) or len(set(p)) != len(p) for p in paths], dtype=bool)
+        lengths = (1, 2) if self._instance.direct is None else (0, 1, 2)
+        misshapen = np.array([len(p) not in lengths or len(set(p)) != len(p) for p in paths], dtype=bool)
         shape = "must pass one hub or two different hubs, not {}"
         self._drop(misshapen[path], "route_shape", lambda route: shape.format(list(route.hubs)))
         closed = {p: [node for node in p if node not in self._opened] for p in paths}
@@ -136,20 +140,31 @@ class _Routes:
             "closed_hub",
             lambda route: f'passes "{closed[tuple(route.hubs)][0]}", which is not an open hub',
         )
-        k, m = (self._nodes(p[end] if p else "" for p in paths)[path] for end in (0, -1))
+        k, m = (self._nodes(p[end] if p else None for p in paths)[path] for end in (0, -1))
         self.c, self.level, self.i, self.k, self.m, self.j = (x[self.at] for x in (c, level, i, k, m, j))
 
     def _measure(self) -> None:
         instance, stated = self._instance, self._stated
         i, k, m, j, cost, time = self.i, self.k, self.m, self.j, instance.cost, instance.time
+        transit, self._handling = np.zeros((2, len(instance.nodes)))
+        transit[self._nodes(self._opened)] = [v.transit_time for _, v in self._opened.values()]
+        self._handling[self._nodes(hub.node for hub in instance.hubs)] = [
+            h.handling_cost for h in instance.hubs
+        ]
         unit = instance.collection * cost[i, k] + instance.alpha * cost[k, m]
-        unit += instance.distribution * cost[m, j]
-        self.demand = stated.demand[self.level]
+        unit += instance.distribution * cost[m, j] + (self._handling[k] + (k != m) * self._handling[m])
+        self.time = (
+            time[i, k] + instance.gamma * time[k, m] + time[m, j] + (transit[k] + (k != m) * transit[m])
+        )
+        self.direct_cost, self.via_hubs = np.zeros(len(i)), k >= 0
+        if instance.direct is not None:
+            direct = ~self.via_hubs
+            ends = i[direct], j[direct]
+            unit[direct], self.time[direct] = instance.direct * cost[ends], time[ends]
+            self.direct_cost[direct] = 0 if instance.direct_cost is None else instance.direct_cost[ends]
+        self.demand, self._factor = stated.demand[self.level], stated.cost_factor[self.level]
         self.revenue = self.demand * stated.revenue[self.level]
-        self.routing_cost = self.demand * (stated.cost_factor[self.level] * unit)
-        at_hub = np.zeros(len(instance.nodes))
-        at_hub[self._nodes(self._opened)] = [v.transit_time for _, v in self._opened.values()]
-        self.time = time[i, k] + instance.gamma * time[k, m] + time[m, j] + (at_hub[k] + (k != m) * at_hub[m])
+        self.routing_cost = self.demand * (self._factor * unit)
 
     def _drop(self, faulty: NDArray[np.bool_], kind: str, cause: Callable[[Route], str]) -> None:
         """Report the routes that are `faulty`, unless they have been dropped before, and drop them."""
@@ -165,9 +180,9 @@ class _Routes:
     def violations(self) -> list[Violation]:
         """All that is wrong with the routes, in their order."""
         is_open = np.array([node in self._opened for node in self._instance.nodes])
-        for number in self.at[is_open[self.i] & (self.k != self.i)].tolist():
+        for number in self.at[self.via_hubs & is_open[self.i] & (self.k != self.i)].tolist():
             self._report(number, "first_hub", "starts at an open hub, which must be its first hub")
-        for number in self.at[is_open[self.j] & (self.m != self.j)].tolist():
+        for number in self.at[self.via_hubs & is_open[self.j] & (self.m != self.j)].tolist():
             self._report(number, "last_hub", "ends at an open hub, which must be its last hub")
         limit = self._stated.max_time[self.level]
         for x in np.flatnonzero(self.time > limit * (1 + TOLERANCE)):
@@ -181,7 +196,8 @@ class _Routes:
         """The nodes whose routes do not all start and end through one hub."""
         nodes = self._instance.nodes
         uses = np.zeros((len(nodes), len(nodes)), dtype=bool)
-        uses[self.i, self.k] = uses[self.j, self.m] = True
+        i, k, m, j = (column[self.via_hubs] for column in (self.i, self.k, self.m, self.j))
+        uses[i, k] = uses[j, m] = True
         for node in np.flatnonzero(uses.sum(axis=1) > 1):
             one, other = (nodes[hub] for hub in np.flatnonzero(uses[node])[:2])
             message = f'node "{nodes[node]}" may use only one hub, but uses "{one}" and "{other}"'
@@ -202,6 +218,15 @@ class _Routes:
         loading = self.k == hub if self._instance.load == "collected" else (self.k == hub) | (self.m == hub)
         return math.fsum(self.demand[loading].tolist())
 
+    def handling(self, node: str) -> tuple[float, float]:
+        """What a unit pays at the hub, and what all routes do."""
+        hub = self._position[node]
+        if not (price := float(self._handling[hub])):
+            return 0.0, 0.0
+        return price, price * math.fsum(
+            (self.demand * self._factor)[(self.k == hub) | (self.m == hub)].tolist()
+        )
+
     def link_costs(self) -> list[float]:
         """The cost of each link between two hubs that some route uses."""
         if self._instance.link_cost is None:
@@ -212,7 +237,7 @@ class _Routes:
 
     def uses(self) -> _Uses:
         routes = self._routes if len(self.at) == len(self._routes) else [self._routes[x] for x in self.at]
-        return _Uses(routes, (self.demand, self.revenue, self.routing_cost, self.time))
+        return _Uses(routes, (self.demand, self.revenue, self.routing_cost, self.time, self.direct_cost))
 
 
 @dataclass(frozen=True)

@@ -35,14 +35,14 @@ def _hub_count(data: Arrays) -> str | None:
         return f"min_hubs is {data.min_hubs}, but the instance has {counted(candidates, 'candidate hub')}"
     if required > data.max_hubs:
         return f"it has {counted(required, 'required hub')}, but max_hubs is {data.max_hubs}"
-    if data.required.any() and not data.max_hubs:
+    if data.needs_hub.any() and not data.max_hubs:
         return "some commodities are required, but no hub can be opened"
     return None
 
 
 def _unservable(instance: Instance, data: Arrays) -> Iterator[str]:
     """Causes among the required commodities."""
-    if not data.required.any():
+    if not data.needs_hub.any():
         return
     # Once the required hubs fill the limit, no other hub can open.
     possible = data.hub_required | (data.hub_required.sum() < data.max_hubs)
@@ -53,20 +53,22 @@ def _unservable(instance: Instance, data: Arrays) -> Iterator[str]:
 
     def lacking(levels: Bools) -> Iterator[tuple[int, str, Bools]]:
         """The first required commodity that needs a level other than these, and the levels it lacks."""
-        stuck = np.flatnonzero(data.required & ~levels.any(axis=1))
+        stuck = np.flatnonzero(data.needs_hub & ~levels.any(axis=1))
         for c in stuck[:1].tolist():
             more = f" (one of {count:,} such)" if (count := len(set(data.commodity[stuck]))) > 1 else ""
             name = instance.commodity_table.name(data.commodity[c])
             yield c, f"the required commodity {name}{more}", data.has_demand_level[c]
 
     for c, name, late in lacking(on_time):
+        if data.direct is not None:
+            quickest[c] = min(quickest[c], data.time[data.origin[c], data.destination[c]])
         times = readable(quickest[c]), readable(data.max_time[c, late].max())
         yield f"no route serves {name} on time: the quickest takes {times[0]}, and the deadline is {times[1]}"
     for c, name, missing in lacking(servable):
         demand, most = data.demand[c, missing & on_time[c]].min(), largest[possible].max()
         yield f"{name} has a demand of {readable(demand)}, and no hub holds more than {readable(most)}"
 
-    least = np.where(data.required, np.where(servable, data.demand, np.inf).min(axis=1), 0)
+    least = np.where(data.needs_hub, np.where(servable, data.demand, np.inf).min(axis=1), 0)
     yield from _crowded_nodes(instance, data, least, largest[possible].max())
     others = np.sort(largest[~data.hub_required])[::-1][: data.max_hubs - data.hub_required.sum()]
     room, load = largest[data.hub_required].sum() + others.sum(), math.fsum(least.tolist())
@@ -96,7 +98,7 @@ def _crowded_nodes(instance: Instance, data: Arrays, demand: Floats, most: float
 
 def _quickest(data: Arrays, possible: Bools) -> Floats:
     """No route of a commodity takes less time than this, with its hubs among those `possible`."""
-    if np.isinf(data.max_time[data.has_demand_level & data.required[:, None]]).all():
+    if np.isinf(data.max_time[data.has_demand_level & data.needs_hub[:, None]]).all():
         return np.zeros(len(data.origin))
     hubs, required = data.hub_node[possible], data.hub_required[possible]
     # A node that is a required hub is the first hub of all that it sends, and the last of all it receives.

@@ -45,13 +45,18 @@ class HubLevel:
 
 @dataclass(frozen=True, slots=True)
 class Hub:
-    """A candidate hub, with its levels from the smallest up. If `required`, it must be open."""
+    """A candidate hub, with its levels from the smallest up. If `required`, it must be open.
+
+    Each unit that passes it pays the `handling_cost`.
+    """
 
     node: str
     levels: tuple[HubLevel, ...]
     required: bool = False
+    handling_cost: float = 0.0
 
     def __post_init__(self) -> None:
+        settle_amounts(self, "handling_cost")
         object.__setattr__(self, "levels", tuple(self.levels))
         if not self.levels:
             raise InputError(f'hub "{self.node}" has no level')
@@ -141,6 +146,8 @@ class Instance(InstanceKeys):
 
     def _settle(self, key: Declared) -> None:
         name, value = key.name, getattr(self, key.name)
+        if (other := key.about.needs) and getattr(self, other) is INSTANCE_KEYS[other].default:
+            raise InputError(f'it means nothing without "{other}"; give that too', place=name)
         if key.kind is Matrix:
             object.__setattr__(self, name, self._checked_matrix(name))
         elif key.kind is float:

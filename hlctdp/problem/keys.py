@@ -26,6 +26,7 @@ class Key(About):
     format: int  # the first format of instance files that has it
     of: tuple[str, ...] = ("instance",)  # or "hub", "commodity" or "level"
     varies: bool = True  # it is a flag of generate, tabulate and vary, and an axis of campaigns
+    needs: str | None = None  # a key without which it means nothing
     charged: bool = False  # the checker's verdict has a field of this name: what a solution pays for it
 
 
@@ -49,6 +50,13 @@ class InstanceKeys:
     ] = "passing"
     link_cost: Annotated[
         Matrix | None, Key("Paid once for each link between two hubs that is used.", format=2, charged=True)
+    ] = None
+    direct: Annotated[
+        float | None,
+        Key("A pair may go direct, with no hub, at this factor on its cost.", "FACTOR", format=4),
+    ] = None
+    direct_cost: Annotated[
+        Matrix | None, Key("Paid once for each direct route.", format=4, needs="direct", charged=True)
     ] = None
 
     @property
@@ -88,6 +96,9 @@ class PartKeys:
         bool,
         Key("Several levels of a pair can be served at once.", format=2, of=("commodity",), varies=False),
     ] = False
+    handling_cost: Annotated[
+        float, Key("What each unit pays at each hub that it passes.", format=4, of=("hub",), charged=True)
+    ] = 0.0
 
 
 INSTANCE_KEYS = declared(InstanceKeys)

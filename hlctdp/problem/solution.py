@@ -19,7 +19,7 @@ class OpenHub:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """A served commodity, its demand level, from 1, and the one or two hubs that it passes."""
+    """A served commodity, its demand level, from 1, and its one or two hubs. A direct route has none."""
 
     origin: str
     destination: str

@@ -20,7 +20,10 @@ class Violation:
 
 @dataclass(frozen=True, slots=True)
 class HubUse:
-    """An open hub's level and the load that the routes put on it. A `capacity` of None sets no limit."""
+    """An open hub's level and the load that the routes put on it. A `capacity` of None sets no limit.
+
+    Each unit pays the `handling_cost` there, and all routes together pay `handling_paid`.
+    """
 
     node: str
     level: int
@@ -28,6 +31,8 @@ class HubUse:
     setup_cost: float
     transit_time: float
     load: float
+    handling_cost: float = 0.0
+    handling_paid: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,11 +44,15 @@ class RouteUse:
     revenue: float
     routing_cost: float
     time: float
+    direct_cost: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """What the checker found, and the figures that it recomputed. `profit` is revenue less all costs."""
+    """What the checker found, and the figures that it recomputed. `profit` is revenue less all costs.
+
+    `handling_cost` is a part of `routing_cost`. `direct_cost` is what direct routes pay beside that.
+    """
 
     violations: tuple[Violation, ...]
     profit: float
@@ -53,6 +62,8 @@ class Verdict:
     routing_cost: float = 0.0
     setup_cost: float = 0.0
     link_cost: float = 0.0
+    direct_cost: float = 0.0
+    handling_cost: float = 0.0
 
     @property
     def ok(self) -> bool:

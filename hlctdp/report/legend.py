@@ -19,6 +19,7 @@ COLUMNS = {
     "capacity.",
     "%Served, then %H, %M and %L": "The share of commodities that are served, and the shares of their "
     "routes at the high, medium and low demand level.",
+    "%Direct": "The share of the routes that pass no hub.",
     "%T, %I, %Links": "Travel, set-up and link costs, as shares of the total cost.",
     "SD": "Sample standard deviation.",
     "SGM": f"Shifted geometric mean: {TIME_SHIFT:g} seconds or {NODE_SHIFT:g} tree nodes are added to each "

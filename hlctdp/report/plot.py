@@ -71,6 +71,7 @@ def _scene(instance: Instance, solution: Solution, source: str) -> Scene:
         layout=layout,
         demand_levels=demand_levels,
         service_levels=service_levels,
+        handling={hub.node: hub.handling_paid for hub in verdict.hubs},
         required_hubs={hub.node for hub in instance.hubs if hub.required},
         notes=[f"Invented by the recipe: {', '.join(made_up)}."] if (made_up := invented(instance)) else [],
     )

@@ -14,6 +14,7 @@ import pandas as pd
 from hlctdp.campaign.store.schema import read_description, read_table
 from hlctdp.errors import InputError
 from hlctdp.problem.bulk import BulkRecords
+from hlctdp.problem.keys import CHARGES
 from hlctdp.problem.solution import OpenHub, Route, Solution
 from hlctdp.report import grid
 from hlctdp.report.cells import Run
@@ -65,7 +66,7 @@ class Study:
         """
         ranked = self.runs.sort_values(["objective", "proven", "finished"], ascending=False, kind="stable")
         runs = ranked.drop_duplicates("instance_id").set_index("instance_id")
-        needed = runs[["run_id", "feasible", "L", "R", "commodities", "most_demand", "link_cost"]]
+        needed = runs[["run_id", "feasible", "L", "R", "commodities", "most_demand", *CHARGES]]
         figures = {
             key: characteristics(run, self.hubs.table(run["run_id"]), self.routes.table(run["run_id"]))
             for key, run in sorted(
@@ -105,7 +106,9 @@ class Study:
         """The solution that the tables hold for a run."""
         hubs, routes = self.hubs.table(run["run_id"]), self.routes.table(run["run_id"])
         first, second = (routes[name].to_numpy().tolist() for name in ("first_hub", "second_hub"))
-        paths = [(k,) if m is None else (k, m) for k, m in zip(first, second, strict=True)]
+        paths = [
+            () if k is None else (k,) if m is None else (k, m) for k, m in zip(first, second, strict=True)
+        ]
         offers = (routes[name].to_numpy() for name in ("origin", "destination", "level"))
         return Solution(
             status=run["status"],

@@ -13,6 +13,7 @@ from hlctdp.instances.obstacles import (
     Obstacles,
     Sites,
     candidate_sites,
+    direct_obstacles,
     nearest_to_service,
     service_group,
 )
@@ -119,17 +120,17 @@ class Explanation:
             (table.demand > 0) & ~is_served[group] & (self.solution.objective is not None)
         )
         sites = self._open_sites() if self.solution.hubs else candidate_sites(self.instance)
-        if sites is None or not len(levels):
-            levels = levels[nearest_to_service(table, levels, np.zeros_like(levels))]
-            unknown = np.full(len(levels), np.inf)
-            return Unserved(levels, np.full(len(levels), Obstacle.NO_ROOM), unknown, unknown)
-        tests = Obstacles(self.instance, sites)
-        found = tests.of(levels)
+        found, time, cost = direct_obstacles(self.instance, levels)
+        if sites is not None and len(levels):
+            tests = Obstacles(self.instance, sites)
+            found, time = np.maximum(found, tests.of(levels)), np.minimum(time, tests.least_time(levels))
+            cost = np.minimum(cost, tests.least_unit_cost(levels))
+        elif self.instance.direct is None:
+            found[:] = Obstacle.NO_ROOM
         nearest = nearest_to_service(table, levels, found)
-        levels, found = levels[nearest], found[nearest]
         if self.solution.status == "optimal" and not self.solution.hubs:
             found[found == Obstacle.NONE] = Obstacle.UNPROFITABLE  # once the hubs are paid for
-        return Unserved(levels, found, tests.least_time(levels), tests.least_unit_cost(levels))
+        return Unserved(levels[nearest], found[nearest], time[nearest], cost[nearest])
 
     def _open_sites(self) -> Sites:
         hubs, link_cost = self.verdict.hubs, self.instance.link_cost

@@ -86,7 +86,9 @@ def read_solution(path: Path) -> Solution:
     if _ending(path) not in (".csv", ".xlsx") or _holds_json(path):
         return read_document(path, solution_from_json)
     summary = _Table(path, "summary")
-    if "format" in summary.header and any((number or 0) > FORMAT for number in summary.numbers("format")):
+    version = max((n or 0 for n in summary.numbers("format")), default=0) if "format" in summary.header else 1
+    has_direct = version >= FORMAT  # before that, a blank is the name of a node
+    if version > FORMAT:
         raise summary.error(
             f"the format is newer than format {FORMAT}, which this version reads; upgrade hlctdp"
         )
@@ -94,7 +96,7 @@ def read_solution(path: Path) -> Solution:
         raise summary.error(f"expected one row below the header, found {len(status)}")
     hubs, routes = _Table(path, "hubs"), _Table(path, "routes")
     stops = zip(routes.names("first_hub"), routes.names("last_hub"), strict=True)
-    paths = ((first,) if first == last else (first, last) for first, last in stops)
+    paths = (tuple(dict.fromkeys(hubs)) if any(hubs) or not has_direct else () for hubs in stops)
     ends = routes.names("origin"), routes.names("destination")
     try:
         return Solution(

@@ -6,6 +6,7 @@ import numpy as np
 
 from hlctdp.instances.invented import invented_line
 from hlctdp.instances.layout import node_labels
+from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.solution import counted, gap_pct
 from hlctdp.solutions.explanation import REASONS, Explanation, is_cost_problem, most_demand
 from hlctdp.wording import percent, readable
@@ -42,9 +43,11 @@ def summary(explained: Explanation) -> Lines:
 def _money(explained: Explanation, as_cost: bool) -> Lines:
     verdict = explained.verdict
     parts = {} if as_cost else {"Revenue": verdict.revenue}
-    parts |= {"Routing cost": verdict.routing_cost, "Set-up cost": verdict.setup_cost}
-    if explained.instance.link_cost is not None:
-        parts["Link cost"] = verdict.link_cost
+    used, parts["Routing cost"] = extensions_used(explained.instance), verdict.routing_cost
+    parts |= {"  of it handling": verdict.handling_cost} if "handling_cost" in used else {}
+    parts["Set-up cost"] = verdict.setup_cost
+    parts |= {"Link cost": verdict.link_cost} if "link_cost" in used else {}
+    parts |= {"Direct cost": verdict.direct_cost} if "direct_cost" in used else {}
     return [(f"  {name}", readable(value)) for name, value in parts.items()]
 
 
@@ -56,7 +59,11 @@ def _service(explained: Explanation) -> Lines:
     lines = [
         ("Served", f"{explained.served_pairs:,} of {explained.pairs_with_demand:,} pairs with demand{share}")
     ]
-    if explained.solution.hubs:
+    if explained.instance.direct is not None:
+        direct = explained.traffic.direct
+        share = f", {percent(sum(direct.values()), served)} of the served demand" if served else ""
+        lines.append(("Direct", f"{counted(len(direct), 'pair')}{share}"))
+    if explained.solution.hubs or explained.solution.routes:
         counts = np.bincount(explained.unserved.obstacles, minlength=len(REASONS))
         reasons = [
             f"{reason}: {counts[obstacle]:,}" for obstacle, reason in REASONS.items() if counts[obstacle]
@@ -77,6 +84,8 @@ def _hubs(explained: Explanation) -> Lines:
         name = hub.node if labels[hub.node] == hub.node else f"{hub.node} ({labels[hub.node]})"
         limit = ", no limit" if hub.capacity is None else f" of {readable(hub.capacity)}"
         use = f"level {hub.level}, {load} {readable(hub.load)}{limit}{', required' * (hub.node in required)}"
+        if hub.handling_cost:
+            use += f", handling {readable(hub.handling_paid)}"
         if is_single:
             use += f", the hub of {counted(places[hub.node], 'place')}"
         lines.append(("", f"{name}: {use}"))

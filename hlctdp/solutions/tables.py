@@ -1,5 +1,6 @@
 """A solution as tables for a spreadsheet, with the figures that the checker recomputes."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, filterfalse
@@ -9,14 +10,15 @@ import numpy as np
 
 from hlctdp.instances.invented import invented_line
 from hlctdp.instances.layout import node_labels
-from hlctdp.problem.solution import Solution
+from hlctdp.problem.files.solution import format_of
+from hlctdp.problem.solution import Route, Solution
 from hlctdp.solutions.explanation import REASONS, Explanation, most_demand
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-FORMAT = 2
-"""The tables of format 1 are the first three, and have no column `format`.
+FORMAT = 3
+"""The tables of format 1 are the first three, and have no column `format`. Format 2 has no direct routes.
 
 A reader needs only the columns of `bare_tables`. So a new table, or a new last column, keeps the format.
 """
@@ -26,10 +28,11 @@ HEADERS = {
     for title, columns in {
         "summary": "instance status objective bound gap_pct revenue routing_cost setup_cost open_hubs "
         "served_commodities commodities link_cost total_cost served_pairs pairs_with_demand "
-        "served_demand most_demand served_demand_pct cause format invented allocation load_rule",
-        "hubs": "node label level capacity load setup_cost transit_time",
+        "served_demand most_demand served_demand_pct cause format invented allocation load_rule "
+        "direct_demand direct_cost handling_cost",
+        "hubs": "node label level capacity load setup_cost transit_time handling_cost handling_paid",
         "routes": "origin destination first_hub last_hub level demand revenue routing_cost time "
-        "origin_label destination_label first_hub_label last_hub_label",
+        "origin_label destination_label first_hub_label last_hub_label direct direct_cost",
         "closed_hubs": "node label levels least_setup_cost most_capacity",
         "unserved": "origin destination reason level demand max_time least_time unit_revenue "
         "least_unit_cost origin_label destination_label",
@@ -37,11 +40,17 @@ HEADERS = {
         "places": "node label hub hub_label other_hubs sent received",
     }.items()
 }
-FIRST_HEADERS = {"summary": HEADERS["summary"][:11], "hubs": HEADERS["hubs"], "routes": HEADERS["routes"]}
-OWN_HEADERS = (*HEADERS.values(), FIRST_HEADERS["summary"], HEADERS["summary"][:20])
+FIRST_HEADERS = {
+    title: HEADERS[title][:count] for title, count in (("summary", 11), ("hubs", 7), ("routes", 13))
+}
+OWN_HEADERS = (
+    *HEADERS.values(),
+    *FIRST_HEADERS.values(),
+    *(HEADERS["summary"][:count] for count in (20, 23)),
+)
 """Every header that hlctdp has ever written."""
 _TEXT = re.compile(
-    "instance|status|cause|invented|allocation|load_rule|reason|node|origin|destination|other_hubs|.*hub|.*label"
+    "instance|status|cause|invented|allocation|load_rule|reason|direct|node|origin|destination|other_hubs|.*hub|.*label"
 )
 
 Row = Sequence[object]
@@ -57,11 +66,11 @@ def solution_tables(explained: Explanation) -> dict[str, Iterator[Row]]:
 def bare_tables(solution: Solution) -> dict[str, Iterator[Row]]:
     """The tables that hold the solution itself. The cells that would need its instance are empty."""
     figures = {key: getattr(solution, key) for key in ("status", "objective", "bound", "gap_pct")}
-    summary = figures | {"open_hubs": len(solution.hubs), "format": FORMAT}
+    summary = figures | {"open_hubs": len(solution.hubs), "format": format_of(solution) + 1}
     rows: dict[str, Iterable[Row]] = {
         "summary": [[summary.get(column) for column in HEADERS["summary"]]],
         "hubs": ((hub.node, None, hub.level) for hub in solution.hubs),
-        "routes": ((r.origin, r.destination, r.hubs[0], r.hubs[-1], r.level) for r in solution.routes),
+        "routes": ((r.origin, r.destination, *_stops(r), r.level) for r in solution.routes),
     }
 
     def padded(title: str) -> Iterator[Row]:
@@ -91,28 +100,41 @@ def frames(explained: Explanation) -> dict[str, "DataFrame"]:
 def _summary(explained: Explanation, _: Labels) -> Iterator[Row]:
     instance, solution, verdict = explained.instance, explained.solution, explained.verdict
     served, most = explained.served_demand, most_demand(instance)
-    total_cost = verdict.routing_cost + verdict.setup_cost + verdict.link_cost
+    total_cost = verdict.routing_cost + verdict.setup_cost + verdict.link_cost + verdict.direct_cost
     yield (
         instance.name, solution.status, solution.objective, solution.bound, solution.gap_pct,
         verdict.revenue, verdict.routing_cost, verdict.setup_cost, len(verdict.hubs),
         explained.served_commodities, len(instance.commodity_table), verdict.link_cost,
         None if solution.objective is None else total_cost,
         explained.served_pairs, explained.pairs_with_demand,
-        served, most, 100 * (served / most) if most else None, explained.cause, FORMAT,
+        served, most, 100 * (served / most) if most else None, explained.cause, format_of(solution) + 1,
         invented_line(instance), instance.allocation, instance.load,
+        math.fsum(explained.traffic.direct.values()), verdict.direct_cost, verdict.handling_cost,
     )  # fmt: skip
 
 
 def _hubs(explained: Explanation, label: Labels) -> Iterator[Row]:
     for hub in explained.verdict.hubs:
-        yield hub.node, label[hub.node], hub.level, hub.capacity, hub.load, hub.setup_cost, hub.transit_time
+        figures = (
+            hub.capacity,
+            hub.load,
+            hub.setup_cost,
+            hub.transit_time,
+            hub.handling_cost,
+            hub.handling_paid,
+        )
+        yield hub.node, label[hub.node], hub.level, *figures
+
+
+def _stops(route: Route) -> tuple[Any, Any]:
+    return (route.hubs[0], route.hubs[-1]) if route.hubs else (None, None)
 
 
 def _routes(explained: Explanation, label: Labels) -> Iterator[Row]:
     for use in explained.verdict.routes:
-        nodes = use.route.origin, use.route.destination, use.route.hubs[0], use.route.hubs[-1]
+        nodes = use.route.origin, use.route.destination, *_stops(use.route)
         figures = use.route.level, use.demand, use.revenue, use.routing_cost, use.time
-        yield (*nodes, *figures, *map(label.get, nodes))
+        yield (*nodes, *figures, *map(label.get, nodes), "no" if use.route.hubs else "yes", use.direct_cost)
 
 
 def _closed_hubs(explained: Explanation, label: Labels) -> Iterator[Row]:
@@ -165,6 +187,9 @@ def _places(explained: Explanation, label: Labels) -> Iterator[Row]:
         sent[place] += demand
     for (_, place), demand in explained.traffic.distribution.items():
         received[place] += demand
+    for (origin, destination), demand in explained.traffic.direct.items():
+        sent[origin] += demand
+        received[destination] += demand
     for place in label:
         hubs = explained.hubs_of_places.get(place)
         uses = (hubs[0], label[hubs[0]], ", ".join(hubs[1:]) or None) if hubs else (None, None, None)

@@ -11,7 +11,7 @@ Legs = dict[tuple[str, str], float]
 
 
 class Traffic(NamedTuple):
-    """The three legs of all routes: to the first hub, on to the last, and from there to the destination.
+    """The legs of all routes: to the first hub, on to the last, from there to the destination, or direct.
 
     A leg that a route does not need, such as the first of one that starts at a hub, joins a node to itself.
     """
@@ -19,11 +19,15 @@ class Traffic(NamedTuple):
     collection: Legs
     transfer: Legs
     distribution: Legs
+    direct: Legs
 
     @classmethod
     def of(cls, flows: Iterable[tuple[Route, float]]) -> "Traffic":
-        collection, transfer, distribution = traffic = cls(*(defaultdict(float) for _ in cls._fields))
+        collection, transfer, distribution, direct = traffic = cls(*(defaultdict(float) for _ in cls._fields))
         for route, demand in flows:
+            if not route.hubs:
+                direct[route.origin, route.destination] += demand
+                continue
             first, last = route.hubs[0], route.hubs[-1]
             collection[route.origin, first] += demand
             transfer[first, last] += demand

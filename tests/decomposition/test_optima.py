@@ -17,13 +17,16 @@ from tests.support import (
     CASES,
     EXTENDED_OPTIMA,
     KNOWN_OPTIMA,
+    ROUTE_OPTIMA,
     brute_force,
-    extended_instance,
+    mixed_instance,
     planners_instance,
     random_instance,
     rescaled,
     with_extremes,
+    with_routes,
 )
+from tests.support.generator import profit_maximising_cab
 from tests.support.proofs import assert_proves
 from tests.support.stepping import AS_IF_LARGE, new_search, states, without_heuristics
 
@@ -36,10 +39,12 @@ def proves(instance, optimum):
 
 
 def draw(seed, extended, **sizes):
-    return extended_instance(seed, allocation=True, **sizes) if extended else random_instance(seed, **sizes)
+    return mixed_instance(seed, **sizes) if extended else random_instance(seed, **sizes)
 
 
-@pytest.mark.parametrize(("case", "optimum"), (KNOWN_OPTIMA | EXTENDED_OPTIMA | ALLOCATION_OPTIMA).items())
+@pytest.mark.parametrize(
+    ("case", "optimum"), (KNOWN_OPTIMA | EXTENDED_OPTIMA | ALLOCATION_OPTIMA | ROUTE_OPTIMA).items()
+)
 def test_known_optima(case, optimum):
     proves(hlctdp.read_instance(CASES / f"{case}.json"), optimum)
 
@@ -83,7 +88,7 @@ def test_the_proof_alone_equals_a_milp_on_larger_instances(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(SEEDS or 50))
 def test_a_planners_optimum_is_enclosed_at_any_point_and_any_gap(seed, monkeypatch):
-    instance = planners_instance(seed)
+    instance = planners_instance(seed) if seed % 4 else with_routes(planners_instance(seed), seed)
     reference = hlctdp.solve(instance, method="F3", solver="highs", gap=1e-8).solution
     assert reference.status in ("optimal", "infeasible")
     optimum = -np.inf if reference.objective is None else reference.objective
@@ -203,3 +208,15 @@ def test_a_leaf_that_cannot_be_searched_keeps_its_bound_and_is_not_called_optima
     solution = hlctdp.solve(instance).solution
     assert solution.status == "error"
     assert solution.objective <= optimum < solution.bound
+
+
+@pytest.mark.parametrize("allocation", ["multiple", "single"])
+@pytest.mark.parametrize(
+    ("revenue", "hub_cost", "alpha", "profit", "hubs"),
+    [(1500, 150, 0.2, 324.7121, ["20"]), (1000, 100, 0.8, 119.3260, [])],
+)
+def test_published_profits_with_direct_routes(revenue, hub_cost, alpha, profit, hubs, allocation):
+    """Taherkhani and Alumur (2019), who print whole numbers. The decimals are from a plain MILP."""
+    solution = hlctdp.solve(profit_maximising_cab(revenue, hub_cost, alpha, allocation)).solution
+    assert (solution.status, [hub.node for hub in solution.hubs]) == ("optimal", hubs)
+    assert solution.objective == pytest.approx(profit, abs=1e-4)

@@ -20,8 +20,10 @@ from tests.support import (
     CASES,
     CONFIGURATIONS,
     EXTENDED_OPTIMA,
+    ROUTE_OPTIMA,
     brute_force,
     extended_instance,
+    mixed_instance,
     rescaled,
     with_extremes,
 )
@@ -31,7 +33,7 @@ SEEDS = int(os.environ.get("HLCTDP_TEST_SEEDS", 0))
 UNITS = [(1, 1, 1), (1e-6, 1e-6, 1e-6), (1e6, 1e6, 1e6), (1e-6, 1e6, 1), (1e6, 1e-6, 1)]
 
 
-@pytest.mark.parametrize(("case", "optimum"), (EXTENDED_OPTIMA | ALLOCATION_OPTIMA).items())
+@pytest.mark.parametrize(("case", "optimum"), (EXTENDED_OPTIMA | ALLOCATION_OPTIMA | ROUTE_OPTIMA).items())
 def test_known_optima(case, optimum, monkeypatch):
     """The long version tries every model on both solvers. The short one takes the quick ones in turn."""
     monkeypatch.setattr(proof, "infeasibility_cause", lambda _: None)
@@ -44,7 +46,7 @@ def test_known_optima(case, optimum, monkeypatch):
 
 
 def test_the_seeds_cover_every_key_and_outcome():
-    instances = [extended_instance(seed, allocation=True) for seed in range(60)]
+    instances = [mixed_instance(seed) for seed in range(90)]
     used = Counter(key for instance in instances for key in extensions_used(instance))
     outcomes = Counter("none" if best is None else best < 0 for best in map(brute_force, instances))
     assert min(used[key] for key in EXTENSIONS) >= 10 and min(outcomes[x] for x in ("none", True, False)) >= 4
@@ -53,7 +55,7 @@ def test_the_seeds_cover_every_key_and_outcome():
 @pytest.mark.parametrize("seed", range(SEEDS or 90))
 def test_formulations_equal_brute_force(seed, monkeypatch):
     """Each seed tries F3 and two of the six other models. Models, solvers and units take turns."""
-    instance = extended_instance(seed, allocation=True)
+    instance = mixed_instance(seed)
     if instance.hubs:  # the solver must find an infeasibility by itself
         monkeypatch.setattr(proof, "infeasibility_cause", lambda _: None)
     money, demand, time = UNITS[seed % len(UNITS)]
@@ -67,7 +69,7 @@ def test_formulations_equal_brute_force(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(SEEDS or 30))
 def test_wherever_a_search_stops_it_brackets_the_optimum(seed, extreme):
     method, preset = CONFIGURATIONS[seed % len(CONFIGURATIONS)]
-    instance = extended_instance(seed, allocation=True)
+    instance = mixed_instance(seed)
     assert_brackets(with_extremes(instance, seed) if extreme else instance, method, preset, SOLVERS[seed % 2])
 
 
@@ -99,3 +101,11 @@ def test_a_method_refuses_by_name_what_it_does_not_take(monkeypatch, tmp_path):
     for use in (methods.solve, methods.stats):
         with pytest.raises(InputError, match="uses max_hubs, which the method F2 does not take"):
             use(instance, method="F2")
+
+
+def test_the_decomposition_refuses_a_key_that_it_does_not_list(monkeypatch):
+    monkeypatch.setattr("hlctdp.decomposition.TAKES", frozenset(EXTENSIONS) - {"max_hubs"})
+    with pytest.raises(
+        InputError, match="max_hubs, which the method decomposition does not take; use the method F1 or"
+    ):
+        methods.solve(read_instance(CASES / "extended/case14.json"))

@@ -28,14 +28,16 @@ SOLUTIONS = [
     Solution(status="feasible", objective=0, hubs=OPEN[: 2 * count], routes=ROUTES[:count])
     for count in range(3)
 ] + [Solution(status="feasible", objective=0, hubs=OPEN, routes=(ROUTES[0], Route("D", "A", 1, ("B",))))]
+SOLUTIONS.append(Solution(status="feasible", objective=0, routes=(Route("A", "D", 1, ()),)))
 
 CHANGES = {
     Instance: {
         "nodes": ("B", "A", "C", "D"), "alpha": 1, "gamma": 9, "cost": 2 * APART, "time": 2 * APART,
         "hubs": BASE.hubs[1:], "commodities": (), "collection": 3, "distribution": 2, "min_hubs": 1,
-        "max_hubs": 1, "link_cost": APART, "allocation": "single", "load": "collected",
+        "max_hubs": 1, "link_cost": APART, "allocation": "single", "load": "collected", "direct": 2,
+        "direct_cost": APART,
     },
-    Hub: {"node": "A", "levels": (HubLevel(1, 1, 1),), "required": True},
+    Hub: {"node": "A", "levels": (HubLevel(1, 1, 1),), "required": True, "handling_cost": 1},
     HubLevel: {"capacity": None, "setup_cost": 2, "transit_time": 9},
     Commodity: {
         "origin": "B", "destination": "C", "levels": (DemandLevel(1, 1),), "required": True, "together": True
@@ -51,7 +53,7 @@ DESCRIPTIONS = {
 }
 FORMATS = dict.fromkeys(("collection", "distribution", "min_hubs", "max_hubs", "link_cost"), 2)
 FORMATS |= dict.fromkeys(("required", "capacity", "together", "cost_factor"), 2)
-FORMATS |= {"allocation": 3, "load": 3}
+FORMATS |= {"allocation": 3, "load": 3, "direct": 4, "direct_cost": 4, "handling_cost": 4}
 
 
 def changed(kind, name):
@@ -64,7 +66,7 @@ def changed(kind, name):
 
     change = {name: CHANGES[kind][name]}
     if kind is Instance:
-        return replace(BASE, **change)
+        return replace(BASE, **change, **({"direct": 2} if name == "direct_cost" else {}))
     key = "hubs" if kind in (Hub, HubLevel) else "commodities"
     return replace(BASE, **{key: first(getattr(BASE, key))})
 
@@ -97,7 +99,7 @@ def test_a_field_of_the_problem_reaches_the_file_the_digest_and_the_checker(kind
     assert content(written_and_read(instance, tmp_path)) == content(instance) != content(BASE)
     assert instance_id(instance) != instance_id(BASE)
     assert verdicts(instance) != verdicts(BASE)
-    assert extensions_used(instance) == ((name,) if name in FORMATS else ())
+    assert extensions_used(instance)[-1:] == ((name,) if name in FORMATS else ())
     assert f'"format": {FORMATS.get(name, 1)},' in (tmp_path / "i.json").read_text()
 
 

@@ -73,7 +73,7 @@ def test_any_unicode_encoding_reads_the_same(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 4, "new": 1', "format: format 4 is newer"),
+        ('"format": 1', '"format": 5, "new": 1', "format: format 5 is newer"),
         ('"format": 1,', "", '"format" is missing'),
         ('"format": 1', '"format": true', "format: expected a number, found true"),
         ('"alpha": 0.5', '"alpha": NaN', "alpha: NaN"),
@@ -136,7 +136,7 @@ def test_a_bad_instance_is_refused_with_place_and_cause(old, new, message, tmp_p
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "newer"),
+        ('"format": 1', '"format": 3', "newer"),
         ('"time_limit"', '"done"', 'status: "done" is none of'),
         ('"level": 1', '"level": 1.5', "hubs[0].level: expected a whole number"),
         ('"objective": 9.0', '"objective": NaN', "objective: NaN"),

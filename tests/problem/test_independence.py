@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import hlctdp
-from hlctdp.problem import arrays, assemble, bulk, commodity_table, extensions
+from hlctdp.problem import arrays, assemble, bulk, commodity_table
 from hlctdp.problem.arrays import Arrays
 from hlctdp.problem.checker import check
 from hlctdp.problem.commodity_table import CommodityTable
@@ -84,7 +84,7 @@ FAULTS = {
     "arrays": after(Arrays, "of", lambda data: replace(data, time=0 * data.time, capacity=9 * data.capacity)),
     "max_load": lambda patch: patch.setattr(HubLevel, "max_load", property(lambda v: 9 * (v.capacity or 99))),
     "loads": after(assemble, "_loads", lambda loads: dict.fromkeys(loads, 0.0)),
-    "empty network": lambda patch: patch.setattr(extensions, "_values", lambda *_: None),
+    "empty network": lambda patch: patch.setattr("hlctdp.methods.proof.may_open_nothing", lambda _: True),
 }
 
 

@@ -129,7 +129,7 @@ def test_tables_that_a_spreadsheet_saved_again_read_the_same(tmp_path):
         ("hubs", "C1", "size", 'sheet "hubs": the column "level" is missing'),
         ("summary", "B2", "best", 'status: "best" is none of'),
         ("summary", "B3", "optimal", "expected one row"),
-        ("summary", "T2", 3, "upgrade hlctdp"),
+        ("summary", "T2", 4, "upgrade hlctdp"),
     ],
 )
 def test_a_damaged_table_is_refused_with_the_place(sheet, cell, value, message, tmp_path):

@@ -5,7 +5,15 @@ from itertools import product
 from pathlib import Path
 
 from tests.support.brute_force import brute_force
-from tests.support.generator import extended_instance, hard_instance, random_instance, rescaled, with_extremes
+from tests.support.generator import (
+    extended_instance,
+    hard_instance,
+    mixed_instance,
+    random_instance,
+    rescaled,
+    with_extremes,
+    with_routes,
+)
 from tests.support.planner import planners_instance
 
 __all__ = [
@@ -14,13 +22,16 @@ __all__ = [
     "CONFIGURATIONS",
     "EXTENDED_OPTIMA",
     "KNOWN_OPTIMA",
+    "ROUTE_OPTIMA",
     "brute_force",
     "extended_instance",
     "hard_instance",
+    "mixed_instance",
     "planners_instance",
     "random_instance",
     "rescaled",
     "with_extremes",
+    "with_routes",
 ]
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -32,13 +43,13 @@ KNOWN_OPTIMA = {
     "congestion_misses_deadline": 79,
     "nothing_pays": 0,
 }
-EXTENDED_OPTIMA, ALLOCATION_OPTIMA = (
+EXTENDED_OPTIMA, ALLOCATION_OPTIMA, ROUTE_OPTIMA = (
     {
         f"{folder}/{row['case']}": None if row["optimum"] == "infeasible" else float(row["optimum"])
         for row in csv.DictReader((CASES / folder / "optima.csv").read_text().splitlines())
     }
-    for folder in ("extended", "allocation")
+    for folder in ("extended", "allocation", "routes")
 )
-"""The cases with extensions: without `allocation` and `load`, and with them. None stands for infeasible."""
+"""The cases with the keys of format 2, those of format 3, and direct routes. None stands for infeasible."""
 CONFIGURATIONS = [*product(("F1", "F2"), ("none", "paper", "full")), ("F3", "full")]
 """Each formulation with each preset that it tells apart."""

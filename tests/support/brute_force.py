@@ -19,7 +19,7 @@ def brute_force(instance):
             setup = sum(level.setup_cost for level in opened.values())
             room = {k: math.inf if v.capacity is None else v.capacity * ROUNDING for k, v in opened.items()}
             # Commodities that must be served come first, so that a lack of room shows early.
-            menus.sort(key=lambda menu: (not menu[-1][2], -menu[0][0]))
+            menus.sort(key=lambda menu: (not all(way[2] for way in menu), -menu[0][0]))
             best = _best_packing(instance, menus, room, frozenset(), {}, -setup, best)
     return None if best == -math.inf else float(best)
 
@@ -36,6 +36,12 @@ def _ways_to_serve(instance, commodity, offers, opened):
     firsts = [commodity.origin] if commodity.origin in opened else opened
     lasts = [commodity.destination] if commodity.destination in opened else opened
     ways = [] if commodity.required else [(0.0, 0.0, (), {})]
+    for level in offers if instance.direct is not None else ():
+        gain = level.demand * (level.revenue - level.cost_factor * instance.direct * instance.cost[i, j])
+        gain -= 0 if instance.direct_cost is None else instance.direct_cost[i, j]
+        if level.max_time is None or instance.time[i, j] <= level.max_time * ROUNDING:
+            ways.append((float(gain), 0.0, (), {}))
+    ways = [max(ways, key=lambda way: way[0])] if ways else []
     for first, last in product(firsts, lasts):
         k, m, hubs = position(first), position(last), tuple(dict.fromkeys((first, last)))
         allocates = {i: first, j: last} if instance.allocation == "single" else {}
@@ -43,6 +49,7 @@ def _ways_to_serve(instance, commodity, offers, opened):
             continue
         cost = instance.collection * instance.cost[i, k] + instance.alpha * instance.cost[k, m]
         cost += instance.distribution * instance.cost[m, j]
+        cost += sum(hub.handling_cost for hub in instance.hubs if hub.node in hubs)
         time = instance.time[i, k] + instance.gamma * instance.time[k, m] + instance.time[m, j]
         time += sum(opened[hub].transit_time for hub in hubs)
         for level in offers:

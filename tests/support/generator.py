@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+import hlctdp
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 
 
@@ -124,6 +125,33 @@ def extended_instance(seed, *, links=True, allocation=False, **sizes):
     )
 
 
+def with_routes(instance, seed):
+    """The instance with handling costs, direct routes, or both. A direct route may have a cost of its own."""
+    rng, n = np.random.default_rng([seed, 5]), len(instance.nodes)
+    kind, whole = rng.integers(3), rng.random() < 0.5
+
+    def draw(high, size=None):
+        values = rng.uniform(0, high, size) * (rng.random(size) < 0.8)
+        return np.round(values) if whole else values
+
+    hubs = [replace(hub, handling_cost=float(draw(3)) * (kind != 0)) for hub in instance.hubs]
+    if kind == 1:
+        return replace(instance, hubs=hubs)
+    fixed = draw(rng.choice([10, 60]), (n, n)) * (1 - np.eye(n)) if rng.random() < 0.6 else None
+    return replace(
+        instance,
+        hubs=hubs,
+        direct=float(rng.choice([0, 1, 2, 3, 5], p=[0.04, 0.16, 0.3, 0.3, 0.2])),
+        direct_cost=fixed,
+    )
+
+
+def mixed_instance(seed, **sizes):
+    """An instance that may use any key."""
+    instance = extended_instance(seed, allocation=True, **sizes)
+    return with_routes(instance, seed) if np.random.default_rng([seed, 6]).random() < 0.6 else instance
+
+
 def rescaled(instance, money=1.0, demand=1.0, time=1.0):
     """The same instance in other units. Its optimum is multiplied by `money * demand`."""
 
@@ -140,7 +168,11 @@ def rescaled(instance, money=1.0, demand=1.0, time=1.0):
         cost=instance.cost * money,
         time=instance.time * time,
         link_cost=None if instance.link_cost is None else instance.link_cost * money * demand,
-        hubs=[replace(hub, levels=[size(level) for level in hub.levels]) for hub in instance.hubs],
+        direct_cost=None if instance.direct_cost is None else instance.direct_cost * money * demand,
+        hubs=[
+            replace(h, levels=list(map(size, h.levels)), handling_cost=h.handling_cost * money)
+            for h in instance.hubs
+        ],
         commodities=[replace(c, levels=[offer(level) for level in c.levels]) for c in instance.commodities],
     )
 
@@ -154,6 +186,7 @@ def with_extremes(instance, seed):
     kinds = rng.choice(
         ["cost", "cost", "time", "link_cost", "setup_cost", "setup_cost", "capacity", "max_time"], 2
     )
+    kinds = [*kinds, "direct_cost"]
     size = float(10.0 ** rng.choice([9, 10, 12, 15, 17, 20, 30, 45, 100]))
 
     def figure(name, value, chance=0.3):
@@ -179,7 +212,7 @@ def with_extremes(instance, seed):
 
     return replace(
         instance,
-        **{name: matrix(name) for name in ("cost", "time", "link_cost")},
+        **{name: matrix(name) for name in ("cost", "time", "link_cost", "direct_cost")},
         hubs=[hub(old) for old in instance.hubs],
         commodities=[replace(c, levels=[offer(level) for level in c.levels]) for c in instance.commodities],
     )
@@ -196,3 +229,19 @@ def hard_instance():
         hubs=[Hub(name, [HubLevel(rng.uniform(600, 800), 1, 0)]) for name in names[:5]],
         commodities=[Commodity(i, j, [DemandLevel(rng.uniform(100, 200), 9)]) for i, j in pairs],
     )  # fmt: skip
+
+
+def profit_maximising_cab(revenue, hub_cost, alpha, allocation):
+    """CAB25 with flows that add up to 1. A link costs a tenth of a hub, and a direct route a fiftieth."""
+    cab = hlctdp.generate("cab25", problem="classical", alpha=alpha, allocation=allocation)
+    table = cab.stated_commodities
+    table = replace(
+        table,
+        demand=table.demand / table.demand.sum(),
+        revenue=table.revenue + revenue,
+        required=~table.required,
+    )
+    cab = replace(
+        cab, commodities=table, hubs=[Hub(node, [HubLevel(None, hub_cost, 0)]) for node in cab.nodes]
+    )
+    return hlctdp.vary(cab, link_cost=hub_cost / 10, direct=1, direct_cost=hub_cost / 50)

@@ -54,4 +54,4 @@ def states(instance, tuning, gap=0):
     queue.work()
     found = {best.profit: best for best, _ in seen if best}
     checked = {profit: assemble(instance, best.routes, best.hubs).objective for profit, best in found.items()}
-    return [(checked[best.profit] if best else -np.inf, bound * search.data.money) for best, bound in seen]
+    return [(checked[best.profit] if best else -np.inf, search.data.in_money(bound)) for best, bound in seen]

@@ -108,7 +108,7 @@ def _route_row(use: RouteUse) -> dict[str, Any]:
         "origin": route.origin,
         "destination": route.destination,
         "level": route.level,
-        "first_hub": route.hubs[0],
+        "first_hub": route.hubs[0] if route.hubs else None,
         "second_hub": route.hubs[1] if len(route.hubs) == 2 else None,
         "demand": use.demand,
         "revenue": use.revenue,

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from hlctdp.campaign.store.folders import RunFolder
 from hlctdp.campaign.store.plan import Plan
 from hlctdp.campaign.store.rows import Row, run_rows, state_digest
-from hlctdp.campaign.store.schema import SCHEMAS, Description, described_schema, read_part
+from hlctdp.campaign.store.schema import SCHEMAS, Description, conformed, described_schema, read_part
 from hlctdp.problem.refutation import lowest_bound
 from hlctdp.storage import replacing
 
@@ -47,7 +47,7 @@ def collect(plan: Plan) -> int:
 
 
 def _stored(row: Row, name: str) -> pa.Table:
-    return read_part(RunFolder(row["run_id"]).table_path(name))
+    return conformed(read_part(RunFolder(row["run_id"]).table_path(name)), name)
 
 
 def _without_withdrawn(points: pa.Table, final: float | None) -> pa.Table:

@@ -15,16 +15,15 @@ from hlctdp.errors import InputError
 from hlctdp.problem.keys import SETTINGS
 from hlctdp.storage import StrPath, replacing
 
-FORMAT = 3
+FORMAT = 4
 _KEY = b"hlctdp"
 
 SCHEMAS = {
     name: pa.schema([(column, kind) for column, kind, _ in columns]) for name, columns in COLUMNS.items()
 }
 
-_EARLIER = {"problem": "profit", "scenario": "{}", "own": False} | {
-    n: key.default for n, key in SETTINGS.items()
-}
+_EARLIER: dict[str, Any] = {name: key.default for name, key in SETTINGS.items()}
+_EARLIER |= {"problem": "profit", "scenario": "{}", "own": False, "handling_paid": 0.0}
 """The value of a column that a table of an earlier format lacks, if that is not null."""
 
 
@@ -84,6 +83,8 @@ def open_table(directory: StrPath, name: str) -> Iterator[pq.ParquetFile]:
 
 def conformed(table: pa.Table, name: str) -> pa.Table:
     """Rows of table `name` in any format, with exactly the columns of today's."""
+    if table.schema.equals(SCHEMAS[name]):
+        return table.replace_schema_metadata()
     given = dict(zip(table.column_names, table.columns, strict=True))
     given = {f"base_{key}": given.get(key) for key in ("instance_id", "instance")} | given
     columns = [

@@ -49,7 +49,7 @@ def list_choices(
 ) -> Choices:
     """The options that lose at most `relative` * scale + `absolute` at these prices, and are not dominated.
 
-    Each commodity's first choice is not to be served. If it is required, that choice loses so much that any
+    Each commodity's first choice is to use no hub. If it is required, that choice loses so much that any
     solution with it falls below the floor. So every LP is feasible, and its bound tells if it is real.
     """
     prices, penalty = Prices.of(legs, mu), 2 * (data.floor - float(data.commodities.income.sum()))
@@ -90,7 +90,7 @@ def _list(
     for c in range(len(rows.origin)):
         if size + len(work.found) > len(out.first):
             return c
-        i, j, unserved = rows.origin[c], rows.destination[c], penalty if rows.required[c] else 0.0
+        i, j, unserved = rows.origin[c], rows.destination[c], max(penalty, rows.outside[c])
         out.first[size] = out.last[size] = out.end[size] = none
         out.level[size], out.load[size], out.profit[size] = 0, 0, unserved
         size += 1

@@ -171,7 +171,8 @@ def move_commodities(
         received = np.float32(sites.loads_last and i != j)
         for s in range(count * has_pi):
             scratch.pi[s], scratch.pi[last_start + s] = ahead.pi[i, s], ahead.pi[j, s] * received
-        size, threshold = _move_options(block, centre, scratch, loads, c, tau, rows.required[c], has_pi)
+        lowest = max(tau * np.float32(rows.outside[c]), LOWEST)
+        size, threshold = _move_options(block, centre, scratch, loads, c, tau, lowest, has_pi)
         for t in range(size * has_pi):
             option = block.options[scratch.rival_at[t]]
             load = (2 * max(scratch.rivals[t] - threshold, ZERO) - option.x) * option.demand
@@ -216,18 +217,17 @@ def _move_options(
     loads: _Loads,
     c: int,
     tau: np.float32,
-    required: bool,
+    lowest: np.float32,
     has_pi: bool,
 ) -> tuple[int, np.float32]:
     """x + tau * reduced for one commodity. Lists as rivals the options that are or may become positive.
 
     Returns their number, and the projection's threshold. That is at least the threshold of any subset, and
-    usually equals that of the options that are positive now.
+    usually equals that of the options that are positive now. The `lowest` is that of using no hub.
     """
     begin, end, options = np.uint64(block.start[c]), np.uint64(block.start[c + 1]), block.options
     toll, moved, rent = block.toll[c], scratch.moved, centre.rent
     at_origin, at_destination = block.rule[c, 0], block.rule[c, 1]
-    lowest = LOWEST if required else ZERO
     top, support_sum, support = lowest, ZERO, ZERO
     is_plain = (loads.last_start == 0) & (loads.last_share == ONE) & (len(block.links) == 0)
     for o in range(begin, end):

@@ -242,7 +242,7 @@ def _add_surplus_by_side(
     for side in range(2):
         toll, worth = work.last_toll if side else work.first_toll, scratch.worth[side]
         surplus = out.surplus[rows.destination[c] if side else rows.origin[c]]
-        lowest = best - 4 * rows.scale[c] if rows.required[c] else 0.0
+        lowest = max(best - 4 * rows.scale[c], rows.outside[c])
         for s in range(len(worth)):
             top = min(worth[s], best)
             if s < active and top > best - toll[s]:

@@ -111,7 +111,7 @@ def _price(
     rows: Commodities, block: BlockState, sites: ActiveSites, legs: Legs, prices: Prices,
     settings: PriceSettings, work: Scan, scratch: _PriceScratch, out: Priced, new: BlockState,
 ) -> None:  # fmt: skip
-    """For each commodity, u = the best reduced profit of all its options, or 0 if that is more and allowed.
+    """For each commodity, u = the best reduced profit of all its options, or what it earns without a hub.
 
     The sums of the multipliers are taken here, in double precision, from the very numbers that gave u.
     So the bound holds whatever the steps did.
@@ -124,7 +124,7 @@ def _price(
         for r in range(rows.demand.shape[1]):
             ceiling, heaviest = max(ceiling, rows.ceiling[c, r]), max(heaviest, rows.demand[c, r])
         held = _hold(rows, c, sites, legs, prices, block, work, new)
-        best, margin = max(held, -np.inf if rows.required[c] else 0.0), settings.margin * weight
+        best, margin = max(held, rows.outside[c]), settings.margin * weight
         best, found = scan(rows, c, legs, prices, work, best, margin, held == -np.inf)
         if best == -np.inf:  # any value is a bound; this one doubles the weight
             best = ceiling - 2 * weight / LEAST

@@ -61,7 +61,8 @@ class Annealing:
         self._state = _State(
             np.concatenate([opened, np.zeros(len(sites) - len(opened), int), [len(opened)]]),
             np.isin(np.arange(len(data.first_cost)), self._legs.node[opened]),
-            np.full((count, 3), NONE), np.where(data.commodities.required, -1.0, 0.0), np.zeros(len(sites)),
+            np.full((count, 3), NONE), np.nan_to_num(data.commodities.outside, neginf=-1),
+            np.zeros(len(sites)),
         )  # fmt: skip
         self._price, self._steps = np.ones(len(sites)), 0
 
@@ -193,7 +194,7 @@ def _unroute(rows: Commodities, legs: Legs, now: _State, gone: int, come: int, m
 def _reroute(rows: Commodities, legs: Legs, rules: _Rules, now: _State, c: int, price: Floats) -> None:
     """Give the commodity its best route at these prices. Now and then it overlooks a better one."""
     opened = now.opened[: now.opened[-1]]
-    best, now.earned[c] = (-np.inf, -1.0) if rows.required[c] else (0.0, 0.0)
+    best, now.earned[c] = rows.outside[c], -1.0 if rows.required[c] else rows.outside[c]
     now.route[c, FIRST] = NONE
     for r in range(rows.demand.shape[1]):
         demand = rows.demand[c, r]

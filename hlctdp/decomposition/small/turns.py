@@ -39,10 +39,10 @@ class Turns:
             search.queue.lend(0)
 
     def _hear(self, now: Progress) -> None:
-        money, none = self._search.data.money, np.empty(0, np.int64)
+        scaled, none = self._search.data.from_money, np.empty(0, np.int64)
         if now.solution is not None and now.objective is not None:
-            self._search.incumbent.offer(Found(now.objective / money, none, none, now.solution))
-        self._search.second_bound = math.inf if now.bound is None else now.bound / money
+            self._search.incumbent.offer(Found(scaled(now.objective), none, none, now.solution))
+        self._search.second_bound = math.inf if now.bound is None else scaled(now.bound)
 
     def _pause(self) -> bool:
         """Give the others their share of the solver's latest turn. Returns whether the search is over."""

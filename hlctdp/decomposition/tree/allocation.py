@@ -118,7 +118,7 @@ def _weigh(rows: Commodities, legs: Legs, prices: Floats, home: Ints, out: _Effe
 @inline_kernel
 def _earnings(rows: Commodities, c: int, legs: Legs, prices: Floats, a: int, b: int, least: float) -> float:
     """The best profit through the sites a and b, less the rent for the demand beyond the `least`."""
-    i, j, best = rows.origin[c], rows.destination[c], -STRANDED * rows.scale[c] * rows.required[c]
+    i, j, best = rows.origin[c], rows.destination[c], max(-STRANDED * rows.scale[c], rows.outside[c])
     cost, time = route_cost(legs, i, a, b, j), route_time(legs, i, a, b, j)
     rent = prices[a] + prices[b] * legs.loads_last * (a != b)
     for r in range(rows.demand.shape[1]):

@@ -73,8 +73,8 @@ class BranchAndBound:
         """No solution earns more. It is -inf once that is proven of all parts, and none had a solution."""
         bound = self.queue.bound()  # first, because a part leaves the queue only after its solution is known
         profit = -math.inf if (best := self.incumbent.best) is None else best.profit
-        second, money = self.second_bound, self.data.money
-        is_refuted = best is not None and (second == -math.inf or refutes(profit * money, second * money))
+        second, money = self.second_bound, self.data.in_money
+        is_refuted = best is not None and (second == -math.inf or refutes(money(profit), money(second)))
         return max(bound if is_refuted else min(bound, second), profit)
 
     def verdict(self) -> Literal["optimal", "infeasible"] | None:

@@ -29,10 +29,10 @@ def filled_flows(matrix: Matrix, values: Floats, nodes: Nodes, both_ways: bool, 
 
 
 def filled_distances(matrix: Matrix, role: str, values: Floats, nodes: Nodes) -> Floats:
-    """Distances, times or link costs. One direction stands for both, and the diagonal is 0."""
-    what, within = spoken(role), np.nan_to_num(values.diagonal())
+    """Distances, times or costs. One direction stands for both, and the diagonal is 0."""
+    what, within, is_length = spoken(role), np.nan_to_num(values.diagonal()), role in ("distance", "time")
     np.fill_diagonal(values, 0.0)
-    if role != "link_cost" and (one_way := (values == 0) & (values.T > 0)).any():
+    if is_length and (one_way := (values == 0) & (values.T > 0)).any():
         if ((values > 0) & (values.T > 0)).any():
             matrix.note(f"the {what} from {_first(one_way, nodes)} is 0, although the way back is not")
         else:
@@ -41,12 +41,12 @@ def filled_distances(matrix: Matrix, role: str, values: Floats, nodes: Nodes) ->
     if (gaps := np.isnan(values)).any():
         values = np.where(gaps, values.T, values)
         if (lacking := np.isnan(values)).any():
-            links = "; if the table lists links, such as roads, add --shortest-paths" * (role != "link_cost")
+            links = "; if the table lists links, such as roads, add --shortest-paths" * is_length
             advice = links or matrix.advice(role)
             raise matrix.sheet.error(f"no {what} is given from {_first(lacking, nodes)}, nor back{advice}")
         filling = f"a {what} that is not given is that of the opposite direction"
         matrix.note(f"{filling} ({gaps.sum()} in all, first {_first(gaps, nodes)})")
-    if role != "link_cost" and within.any():
+    if is_length and within.any():
         pair, is_named = _first(np.diag(within > 0), nodes), matrix.role == role or role in matrix.chosen_as
         usual = values.sum() / max(values.size - len(values), 1)
         if not is_named and np.ptp(within) and 2 * within.mean() > usual:

@@ -15,18 +15,42 @@ from hlctdp.instances.reading.tables.repeats import parse_rules
 from hlctdp.instances.settings import Settings
 
 
-class ReadingOptions(Settings, ReadingFields):
-    """What the readers are given. A bare string is `file`, and a DataFrame can stand for any file."""
+class TableSettings(Settings):
+    """Settings of which some name a file. A DataFrame can stand for any file, and then goes by a name."""
 
-    FILE_KEYS: ClassVar[tuple[str, ...]] = tuple(
-        name for name, setting in declared(ReadingFields).items() if setting.about.metavar == "FILE"
-    )
-
+    FILE_KEYS: ClassVar[tuple[str, ...]]
     _frames: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def frame(self, name: str) -> Any:
-        """The DataFrame that was given in place of a file and now goes by this name, or None."""
+        """The DataFrame that goes by this name, or None."""
         return self._frames.get(name)
+
+    def with_frames_of(self, other: "TableSettings") -> Self:
+        self._frames = other._frames
+        return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_text(cls, value: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        value = {cls.FILE_KEYS[0]: value} if isinstance(value, str | Path) else value
+        if not isinstance(value, dict):
+            return validate(value)
+        frames = {key: item for key in cls.FILE_KEYS if getattr(item := value.get(key), "ndim", 0)}
+        first_keys = {id(item): key for key, item in reversed(frames.items())}
+        names = {
+            key: f"the {first_keys[id(item)]} frame".replace("file ", "") for key, item in frames.items()
+        }
+        options = validate({key: _text(key, item) for key, item in value.items()} | names)
+        options._frames = {names[key]: item for key, item in frames.items()}
+        return options
+
+
+class ReadingOptions(TableSettings, ReadingFields):
+    """What the readers are given. A bare string is `file`."""
+
+    FILE_KEYS: ClassVar = tuple(
+        name for name, one in declared(ReadingFields).items() if one.about.metavar == "FILE"
+    )
 
     @property
     def uniform_link_cost(self) -> float | None:
@@ -54,21 +78,6 @@ class ReadingOptions(Settings, ReadingFields):
         if self.file == CAB100 or (self.file in BUILT_IN and not Path(folder, self.file).is_file()):
             return self.file
         return None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _as_text(cls, value: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        value = {"file": value} if isinstance(value, str | Path) else value
-        if not isinstance(value, dict):
-            return validate(value)
-        frames = {key: item for key in cls.FILE_KEYS if getattr(item := value.get(key), "ndim", 0)}
-        first_keys = {id(item): key for key, item in reversed(frames.items())}
-        names = {
-            key: f"the {first_keys[id(item)]} frame".replace("file ", "") for key, item in frames.items()
-        }
-        options = validate({key: _text(key, item) for key, item in value.items()} | names)
-        options._frames = {names[key]: item for key, item in frames.items()}
-        return options
 
     @field_validator("*", mode="before")
     @classmethod

@@ -50,7 +50,7 @@ class Reader:
 
     def titled(self, file: str, role: str) -> Sheet | None:
         """The sheet that the user named for a role, if the file is a workbook."""
-        title, sheets = getattr(self.options, f"{role}_sheet"), self.sheets(file)
+        title, sheets = getattr(self.options, f"{role}_sheet", None), self.sheets(file)
         if title is None:
             return None
         for sheet in sheets:
@@ -86,6 +86,10 @@ class Reader:
         if "flow" in chosen:
             self._settle_trips(chosen)
         return {role: self._merged(matrix, role) for role, matrix in chosen.items()}
+
+    def matrix(self, file: str, role: str) -> Matrix:
+        """The one matrix of a file."""
+        return self._merged(self._from_file(file, [role], [role])[role], role)
 
     def _settle_trips(self, chosen: dict[str, Matrix]) -> None:
         """In an export of trips, a column of lengths or durations is the network's only if it fits."""

@@ -19,6 +19,7 @@ from hlctdp.problem.strict_json import (
 )
 from hlctdp.storage import StrPath
 
+NEWEST = 2
 _ROUTE = record(Route, {"origin": string, "destination": string, "level": integer, "hubs": list_of(string)})
 
 
@@ -55,12 +56,17 @@ def write_solution(solution: Solution, path: StrPath) -> None:
 
 def solution_from_dict(document: Any) -> Solution:
     """Other programs may note their own keys beside ours; only those that look like typos are refused."""
-    entries = content(document, FORMAT)
+    entries = content(document, NEWEST)
     if "commodities" in entries and "routes" not in entries:
         raise InputError("this is an instance, where a solution is expected")
     absent = _SOLUTION_KEYS.keys() - entries.keys()
     ours = [key for key in entries if key in _SOLUTION_KEYS or strict_json.nearest_key(key, absent)]
     return _SOLUTION({key: entries[key] for key in ours})
+
+
+def format_of(solution: Solution) -> int:
+    """The lowest that holds the solution. Format 1 has no direct routes."""
+    return FORMAT if all(route.hubs for route in solution.routes) else NEWEST
 
 
 def solution_to_dict(solution: Solution) -> dict[str, Any]:
@@ -70,7 +76,7 @@ def solution_to_dict(solution: Solution) -> dict[str, Any]:
             for r in solution.routes
         ]
     return {
-        "format": FORMAT,
+        "format": format_of(solution),
         "status": solution.status,
         "objective": plain(solution.objective),
         "bound": plain(solution.bound),

@@ -41,7 +41,7 @@ def examine(study: Study, instance: Instance, run: Run) -> tuple[list[Finding], 
 
 def _misstated(study: Study, instance: Instance, run: Run, verdict: Verdict) -> Iterator[str]:
     for stored, uses, names in (
-        (study.hubs, verdict.hubs, ("capacity", "setup_cost", "transit_time", "load")),
+        (study.hubs, verdict.hubs, ("capacity", "setup_cost", "transit_time", "load", "handling_paid")),
         (study.routes, verdict.routes, ("demand", "revenue", "routing_cost", "time")),
     ):
         rows = stored.table(run["run_id"])

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,7 @@ class Scene:
     demand_levels: Sequence[str]
     service_levels: Sequence[str]
     required_hubs: Collection[str] = ()
+    handling: Mapping[str, float] = field(default_factory=dict)  # what is paid at each hub
     notes: Sequence[str] = ()
 
     @property
@@ -188,7 +189,13 @@ class Canvas:
         rounded = readable(float(f"{most:.3g}"))
         remark = f"Width grows with flow, up to about {rounded}." if most else "Nothing is routed."
         letters = "   ".join(f"{key}: {name}".replace(" ", "\xa0") for key, name in self._letters.items())
-        notes = _wrapped([letters, *self.scene.notes, f"{remark} {self._layout_note}"], width)
+        paid = [
+            f"{shortened(self.scene.labels[hub], 24)} {readable(amount)}"
+            for hub, amount in self.scene.handling.items()
+            if amount
+        ]
+        handling = f"Handling costs: {'; '.join(paid)}." * bool(paid)
+        notes = _wrapped([letters, handling, *self.scene.notes, f"{remark} {self._layout_note}"], width)
         rows = math.ceil(len(self.handles) / max(width // _LEGEND_COLUMN, 1))
         legend = rows * _LEGEND_ROW + _PADDING
         below = legend + len(notes) * _NOTE_LINE + _PADDING

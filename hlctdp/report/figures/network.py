@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,6 +18,7 @@ from hlctdp.solutions.traffic import Traffic
 MAX_MAPS = 60
 _PAPER_NODES, _PRINTED = 30, 3
 _BACKBONE = "#0B3C66"
+_DIRECT: dict[str, Any] = {"color": "#C9A227", "linestyle": (0, (3, 1.5))}
 _REGIONS = ("#D55E00", "#009E73", "#CC79A7", "#0072B2", "#E69F00", "#56B4E9")
 
 
@@ -58,15 +60,18 @@ def scene_of(study: Study, instance_id: str, best: Run) -> Scene:
         layout=nodes["layout"].iloc[0],
         demand_levels=demand_levels,
         service_levels=service_levels,
+        handling=dict(study.hubs[best["run_id"]][["node", "handling_paid"]].to_numpy()),
     )
 
 
 def network_map(scene: Scene, axes: Axes | None = None) -> Figure:
     canvas, hubs = Canvas(scene, axes), {hub.node for hub in scene.solution.hubs}
-    flows, colours = link_flows(scene.flows), _colours(scene, canvas)
+    flows, colours = link_flows(flow for flow in scene.flows if flow[0].hubs), _colours(scene, canvas)
+    direct = link_flows(flow for flow in scene.flows if not flow[0].hubs)
     backbone = {link: flow for link, flow in flows.items() if hubs.issuperset(link)}
     access = {link: flow for link, flow in flows.items() if link not in backbone}
-    most = max(flows.values(), default=0.0)
+    most = max((*flows.values(), *direct.values()), default=0.0)
+    canvas.links(direct, most, 2.8, **_DIRECT, alpha=0.6, zorder=1.5)
     for colour in sorted(set(colours.values())):
         own = {link: flow for link, flow in access.items() if colours[link[0]] == colour}
         canvas.links(own, most, 2.8, color=colour, alpha=0.7)
@@ -80,6 +85,8 @@ def network_map(scene: Scene, axes: Axes | None = None) -> Figure:
         canvas.key("node, in its hub's colour", color=_REGIONS[0], marker="o", ms=3.2)
     elif access:
         canvas.key("access", color="0.65")
+    if direct:
+        canvas.key("direct", **_DIRECT)
     count = {0: "no hub is open", 1: "1 hub"}.get(len(hubs), f"{len(hubs)} hubs")
     return canvas.finished(f"{scene.title}: {count}", most)
 

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from hlctdp.report.cells import Run
@@ -16,21 +15,23 @@ def characteristics(run: Run, hubs: pa.Table, routes: pa.Table) -> dict[str, Any
     A hub without a limit makes the installed capacity NaN, and so the shares of it.
     A commodity that is served at several levels counts once in `served_pct`, and once a level elsewhere.
     """
-    travel, setup = _sum(routes["routing_cost"]), _sum(hubs["setup_cost"])
-    links: float = run["link_cost"] if pd.notna(run["link_cost"]) else 0.0
+    links, direct = np.nan_to_num(np.array([run["link_cost"], run["direct_cost"]], float)).tolist()
+    travel, setup = _sum(routes["routing_cost"]) + direct, _sum(hubs["setup_cost"])
     cost, capacity, demand = travel + setup + links, _sum(hubs["capacity"]), _sum(routes["demand"])
+    via_hubs = _sum(routes["demand"].filter(routes["first_hub"].is_valid()))
     served = len(routes.group_by(["origin", "destination"], use_threads=False).aggregate([]))
     figures = {
         "hubs": len(hubs),
         "hub_nodes": frozenset(hubs["node"].to_pylist()),
         **_by_level("hubs", hubs, run["L"]),
-        "occupancy_pct": _share(demand, capacity),
+        "occupancy_pct": _share(via_hubs, capacity),
         "load_pct": _share(_sum(hubs["load"]), capacity),
         "served_pct": _share(served, run["commodities"]),
         "served_demand": demand,
         "served_demand_pct": _share(demand, run["most_demand"]),
         **_by_level("served", routes, run["R"]),
         "two_hubs_pct": _share(len(routes) - routes["second_hub"].null_count, len(routes)),
+        "direct_pct": _share(routes["first_hub"].null_count, len(routes)),
         "travel_cost_pct": _share(travel, cost),
         "setup_cost_pct": _share(setup, cost),
         "link_cost_pct": _share(links, cost),

@@ -38,7 +38,8 @@ def table(study: Study) -> Table:
         ]
 
     demand, service = grid.level_names(best)
-    links, amounts = bool((best["link_cost_pct"] > 0).any()), []
+    links, direct = (bool((best[name] > 0).any()) for name in ("link_cost_pct", "direct_pct"))
+    amounts = []
     for objective, has in objectives(best):
         unit, cell = profit_format(best["profit"][has])
         amounts.append(Column(objective.name, unit, objective_cells(best, objective, cell), objective.title))
@@ -52,12 +53,14 @@ def table(study: Study) -> Table:
         column("served_pct", "%Served", _COMMODITIES),
         *levels("served", demand, ["high", "medium", "low"], _COMMODITIES),
         column("two_hubs_pct", None, _COMMODITIES),
+        *([column("direct_pct", "%Direct", _COMMODITIES)] if direct else []),
         *amounts,
         column("travel_cost_pct", "%T", "Cost"),
         column("setup_cost_pct", "%I", "Cost"),
         *([column("link_cost_pct", "%Links", "Cost")] if links else []),
     ]
     note = _NOTE + " %Links: the links between hubs, as a share of the cost." * links
+    note += " %Direct: the routes without a hub, as a share of all routes." * direct
     return instance_table("Some characteristics of the best-known solutions", best, study.axes, columns, note)
 
 

@@ -20,6 +20,8 @@ from hlctdp.campaign.store.rows import run_rows
 from hlctdp.campaign.store.schema import read_table
 from hlctdp.errors import InputError
 from hlctdp.formulations import FORMULATIONS
+from hlctdp.report.audit.campaign import audit
+from hlctdp.report.study import load_study
 from tests.campaign.project import CASES, ids, plan_of, solve, started, write
 
 pytestmark = pytest.mark.usefixtures("project")
@@ -153,3 +155,16 @@ def test_a_network_takes_the_flags_for_raw_tables():
     assert (small.nodes, len(large.nodes)) == (("P5", "P6", "P7", "P8"), 5)
     assert small.cost[0].tolist() == [0, 10, 20, 30]
     assert sum(bool(commodity.levels[0].demand) for commodity in small.commodities) == 6
+
+
+def test_direct_routes_and_handling_are_axes_that_reach_the_tables_and_pass_the_audit():
+    Path("d.csv").write_text(
+        "from,to,cost\n" + "".join(f"{i},{j},{i + j}\n" for i in range(1, 5) for j in range(1, i))
+    )
+    plan = started(FILE + "direct: 0.02\ndirect_cost: [0, d.csv]\nhandling_cost: 0.001\nopen: 3\n")
+    assert [solve(run_id) for run_id in ids(plan)] == [None, None]
+    collect(plan)
+    study = audit(load_study(plan.directory))
+    assert study.runs[["direct", "direct_cost"]].to_numpy().tolist() == [[0.02, 0], [0.02, 3]]
+    assert study.runs["handling_cost"].tolist() == pytest.approx([0, 0.1])
+    assert study.best["direct_pct"].tolist() == [100, 50]

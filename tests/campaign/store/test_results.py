@@ -58,6 +58,18 @@ def test_a_table_of_format_2_gets_the_later_columns(plan):
     assert set(later["allocation"].to_pylist()) == {"multiple"}
 
 
+def test_a_store_of_format_3_keeps_its_settings_and_is_found_again(project):
+    shutil.copytree(FROZEN.with_name("format3"), "results")
+    plan = Plan.load("frozen")
+    before = {name: read_table(plan.directory, name) for name in SCHEMAS}
+    assert collect(plan) == 1
+    assert {name: read_table(plan.directory, name) for name in SCHEMAS} == before
+    (run,) = before["runs"].select(["allocation", "load", "max_hubs", "link_cost", "direct"]).to_pylist()
+    assert list(run.values()) == ["single", "collected", 3, 2000, None]
+    keys = "allocation: single\nload: collected\nmax_hubs: 3\nlink_cost: 1000\n"
+    assert ids(plan_of(EASY + keys, "frozen")) == ids(plan)
+
+
 def test_hubs_and_routes_add_up_to_the_objective(plan):
     collect(plan)
     runs, hubs, routes, nodes = (
