@@ -57,6 +57,7 @@ nav:
       - commands.md
       - campaign-keys.md
       - formats.md
+      - keys.md
       - columns.md
       - report-parts.md
       - benchmarks.md

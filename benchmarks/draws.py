@@ -84,6 +84,11 @@ def draw(seed, folder):
     }
     for word, (is_drawn, change) in changes.items():
         instance, words = (change(instance, rng), [*words, word]) if is_drawn else (instance, words)
+    later = np.random.default_rng([seed, 4])  # so that the keys above stay as they were drawn
+    for word, chance, change in (("direct", 0.15, _direct), ("handling", 0.15, _handling)):
+        instance, words = (
+            (change(instance, later), [*words, word]) if later.random() < chance else (instance, words)
+        )
     group = kind + ", single" * (instance.allocation == "single") + ", links" * ("links" in words)
     return instance, group, " ".join(words)
 
@@ -115,6 +120,23 @@ def _priced_links(instance, rng):
     table = instance.commodity_table
     straight = table.demand[table.start[: len(table)]] @ instance.cost[table.origin, table.destination]
     return with_links(instance, straight * 0.0005 * 20 ** rng.random(), rng if rng.random() < 0.5 else None)
+
+
+def _direct(instance, rng):
+    """Half the time, a direct route also costs as much as carrying a usual pair's demand."""
+    table = instance.commodity_table
+    usual = np.median(
+        table.demand[table.start[: len(table)]] * instance.cost[table.origin, table.destination]
+    )
+    return hlctdp.vary(instance, direct=rng.uniform(1, 4), direct_cost=usual * rng.integers(2))
+
+
+def _handling(instance, rng):
+    """Up to a fifth of the mean distance, and different at each hub."""
+    fees = rng.uniform(0, rng.uniform(0, 0.2) * instance.cost.mean(), len(instance.hubs)).tolist()
+    return replace(
+        instance, hubs=[replace(h, handling_cost=f) for h, f in zip(instance.hubs, fees, strict=True)]
+    )
 
 
 def with_links(instance, cost, rng=None):

@@ -3,6 +3,7 @@
 import csv
 import functools
 import itertools
+import sys
 from pathlib import Path
 
 import draws
@@ -39,6 +40,31 @@ def laptop_links(folder):
     for turn, case in enumerate(GRID):
         share = (0.001, 0.0025, 0.005)[(turn + turn // 3) % 3]
         yield f"{case}, {share:.2%}", lambda c=case, s=share: make(c, s), {"time_limit": 60}
+
+
+def laptop_direct(folder):
+    """Each setting without and with direct routes and handling costs, whose sizes take turns."""
+
+    def make(case, turn):
+        plain = _paper(*case)
+        factor, fee = (1.2, 1.5, 2, 3)[turn % 4], (0.01, 0.03, 0.1)[turn // 2 % 3] * plain.cost.mean()
+        fixed = (0, 0.1, 1, 0, 3)[turn % 5] * np.median(plain.commodity_table.demand) * plain.cost.mean()
+        return hlctdp.vary(plain, direct=factor, direct_cost=fixed, handling_cost=fee)
+
+    for turn, case in enumerate(GRID):
+        yield f"without: {case}", lambda c=case: _paper(*c), {"time_limit": 60}
+        yield f"with: {case}", lambda c=case, t=turn: make(c, t), {"time_limit": 60}
+
+
+def direct_cab(folder):
+    """The grid of Taherkhani and Alumur (2019), with direct routes."""
+    sys.path.append(str(ROOT))
+    from tests.support.generator import profit_maximising_cab
+
+    grid = itertools.product(("multiple", "single"), (1000, 1500, 2000), (50, 100, 150), (0.2, 0.4, 0.6, 0.8))
+    for allocation, *row in grid:
+        name = "{}: revenue {}, hubs at {}, alpha {}".format(allocation, *row)
+        yield name, lambda r=row, a=allocation: profit_maximising_cab(*r, a), {"time_limit": 60}
 
 
 def ap200(folder):
@@ -191,9 +217,20 @@ def harder(folder):
         yield next(iter(keys), "plain"), lambda keys=keys: _uniform(300, **keys), {"time_limit": 60}
 
 
-PAPER = (laptop, laptop_single, laptop_links)
+PAPER = (laptop, laptop_single, laptop_links, laptop_direct)
 LARGE = (ap200, random500, sizes, thousand, harder)
 SUITES = {
     f.__name__.replace("_", "-"): f
-    for f in (*PAPER, *LARGE, hard, scenarios, p_hub, hub_counts, single_allocation, serve_all, links)
+    for f in (
+        *PAPER,
+        *LARGE,
+        hard,
+        scenarios,
+        p_hub,
+        hub_counts,
+        single_allocation,
+        serve_all,
+        links,
+        direct_cab,
+    )
 }

@@ -12,6 +12,7 @@ from hlctdp.campaign.store.columns import COLUMNS
 from hlctdp.campaign.store.schema import FORMAT
 from hlctdp.cli import COMMANDS, app
 from hlctdp.instances.source import NetworkSource
+from hlctdp.problem.keys import KEYS, Matrix
 from hlctdp.report import legend
 from hlctdp.report.documents import contents, macros
 from hlctdp.report.figures import FIGURES
@@ -60,6 +61,23 @@ def config_page() -> str:
         keys(MethodDefinition, tuple(MethodDefinition.model_fields)),
         "## Network keys\n\nA `network` can be a mapping of these keys. Paths start at the study folder.",
         keys(NetworkSource, tuple(NetworkSource.model_fields)),
+    ]
+    return "\n\n".join(sections) + "\n"
+
+
+def keys_page() -> str:
+    kinds = {float: "A number", int: "A whole number", bool: "`true`", Matrix: "A matrix like `cost`"}
+    rows = []
+    for name, key in KEYS.items():
+        holds = " or ".join(f'`"{word}"`' for word in key.words) or kinds.get(key.kind, "A list")
+        holds = "`null`" if name == "capacity" else holds
+        default = "" if key.default is None or key.kind is bool else f"`{json.dumps(key.default)}`"
+        meaning = key.about.meaning + f" It needs `{key.about.needs}`." * bool(key.about.needs)
+        rows.append([f"`{name}`", " or ".join(key.about.of), holds, default, meaning, str(key.about.format)])
+    sections = [
+        f"{NOTICE}\n# Optional keys of an instance",
+        "These keys of [an instance file](formats.md) [change the problem](model.md#extensions).",
+        table(["Key", "Belongs to", "Holds", "Default", "Meaning", "Format"], rows),
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -139,6 +157,7 @@ def pages() -> dict[str, str]:
     return {
         "config/campaign.schema.json": json.dumps(Campaign.model_json_schema(), indent=1) + "\n",
         "docs/campaign-keys.md": config_page(),
+        "docs/keys.md": keys_page(),
         "docs/commands.md": commands_page(),
         "docs/report-parts.md": report_page(),
         "docs/columns.md": columns_page(),

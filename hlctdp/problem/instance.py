@@ -76,16 +76,8 @@ class Hub:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Instance(InstanceKeys):
-    """A network with its candidate hubs and commodities.
-
-    The matrices follow the order of `nodes`. A route from i to j through the hubs k and m costs
-    `cost[i, k] + alpha cost[k, m] + cost[m, j]` per unit, and `gamma` discounts its time between the hubs.
-    The optional keys of the problem, such as `max_hubs` and `allocation`, are fields too.
-
-    Five fields only describe: `name`; `labels`, which are names for display; `coordinates`, which are
-    (x, y) pairs, or (longitude, latitude) if `geographic`; and the `recipe` that generated the instance.
-    """
+class _Fields:
+    """These come before the optional keys."""
 
     nodes: tuple[str, ...]
     alpha: float
@@ -99,6 +91,19 @@ class Instance(InstanceKeys):
     coordinates: tuple[tuple[float, float], ...] | None = None
     geographic: bool = False
     recipe: Mapping[str, Any] | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Instance(InstanceKeys, _Fields):
+    """A network with its candidate hubs and commodities.
+
+    The matrices follow the order of `nodes`. A route from i to j through the hubs k and m costs
+    `cost[i, k] + alpha cost[k, m] + cost[m, j]` per unit, and `gamma` discounts its time between the hubs.
+    The optional keys of the problem, such as `max_hubs` and `allocation`, are fields too.
+
+    Five fields only describe: `name`; `labels`, which are names for display; `coordinates`, which are
+    (x, y) pairs, or (longitude, latitude) if `geographic`; and the `recipe` that generated the instance.
+    """
 
     def __post_init__(self) -> None:
         for name in ("nodes", "hubs"):
@@ -135,14 +140,14 @@ class Instance(InstanceKeys):
 
         Columns can be given as `commodities`. Then no record is made until someone reads that field.
         """
-        return CommodityColumns.of(self.nodes, self.commodities)
+        return CommodityColumns.of(self.nodes, tuple(self.commodities))
 
     @cached_property
     def commodity_table(self) -> CommodityTable:
         """The commodities with an index, for the methods and the rest of the package."""
         if (given := vars(self).get("stated_commodities")) is not None:
             return CommodityTable(**{field.name: getattr(given, field.name) for field in fields(given)})
-        return CommodityTable.of(self.nodes, self.commodities)
+        return CommodityTable.of(self.nodes, tuple(self.commodities))
 
     def _settle(self, key: Declared) -> None:
         name, value = key.name, getattr(self, key.name)

@@ -30,7 +30,7 @@ class Key(About):
     charged: bool = False  # the checker's verdict has a field of this name: what a solution pays for it
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class InstanceKeys:
     """The keys of the instance itself, and what follows from them. The checker uses only the keys."""
 

@@ -49,5 +49,5 @@ def test_a_slow_audit_says_how_far_it_is(tmp_path, monkeypatch):
     campaign.add(cab())
     campaign.add(cab(R=3))
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    audit(load_study(campaign.write(tmp_path)), progress.Progress(lines.append))
+    audit(load_study(campaign.write(tmp_path)), progress.ProgressNotes(lines.append))
     assert lines == ["Auditing instances: 1 of 2", "Auditing instances: 2 of 2"]
