@@ -73,7 +73,7 @@ def test_any_unicode_encoding_reads_the_same(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 5, "new": 1', "format: format 5 is newer"),
+        ('"format": 1', '"format": 99, "new": 1', "format: format 99 is newer"),
         ('"format": 1,', "", '"format" is missing'),
         ('"format": 1', '"format": true', "format: expected a number, found true"),
         ('"alpha": 0.5', '"alpha": NaN', "alpha: NaN"),
