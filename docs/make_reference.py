@@ -88,7 +88,10 @@ def columns_page() -> str:
         f"These are the columns of format {FORMAT}. [Results](results.md) describes the files.",
     ]
     for name, columns in COLUMNS.items():
-        rows = [[f"`{column}`", TYPES[str(kind)], meaning] for column, kind, meaning in columns]
+        rows = [
+            [f"`{column}`", TYPES.get(str(kind), "list of reals"), meaning]
+            for column, kind, meaning in columns
+        ]
         sections += [f"## {name}.parquet", table(["Column", "Type", "Meaning"], rows)]
     return "\n\n".join(sections) + "\n"
 

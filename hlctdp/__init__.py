@@ -27,12 +27,13 @@ if TYPE_CHECKING:
     from hlctdp.methods import stats
     from hlctdp.problem.checker import Verdict, Violation
     from hlctdp.problem.files import read_instance
+    from hlctdp.problem.future import Future
     from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
     from hlctdp.problem.search import Progress, Result
     from hlctdp.problem.solution import OpenHub, Route, Solution
 
 __all__ = [
-    "Commodity", "DemandLevel", "Hub", "HubLevel", "InputError", "Instance", "LicenceError",
+    "Commodity", "DemandLevel", "Future", "Hub", "HubLevel", "InputError", "Instance", "LicenceError",
     "ModelTooLargeError", "Network", "OpenHub", "Progress", "Result", "Route", "Solution", "Verdict",
     "Violation", "check", "export", "generate", "plot", "read_instance", "read_network", "read_solution",
     "solve", "stats", "tables", "tabulate", "vary", "write_instance", "write_solution",

@@ -45,9 +45,10 @@ def generate(network: Network | StrPath = "cab100", **recipe: Any) -> Instance:
     The keywords of `vary` can be given too, and apply after the recipe.
     """
     from hlctdp.instances import recipe as recipes
-    from hlctdp.instances.scenario import Scenario
+    from hlctdp.instances.scenario import Scenario, share_seed
 
     scenario = {key: recipe.pop(key) for key in Scenario.model_fields if key in recipe}
+    share_seed(recipe, scenario)
     parameters = recipes.Recipe.from_flags(recipe, {key: key for key in recipe})
     network = network if isinstance(network, Network) else _read_network({"file": network}, parameters.n)
     return recipes.generate(network, parameters, lambda instance: vary(instance, **scenario))
@@ -65,7 +66,9 @@ def tabulate(file: StrPath | None = None, **settings: Any) -> Instance:
 
     own = level_tables.LevelTables
     scenario = {
-        key: settings.pop(key) for key in Scenario.model_fields.keys() - own.model_fields if key in settings
+        key: settings.pop(key)
+        for key in {*Scenario.model_fields, "seed"} - own.model_fields.keys()
+        if key in settings
     }
     source = own.from_flags({"file": file, **settings}, {key: key for key in (*own.model_fields, *settings)})
     instance, assumptions = level_tables.tabulate(source)
@@ -82,6 +85,8 @@ def vary(instance: Instance, **scenario: Any) -> Instance:
     from hlctdp.instances.tables import Tables
 
     read = Tables({key: scenario.pop(key, None) for key in FOR_ANY_TABLE})
+    if "seed" in scenario:
+        scenario["futures_seed"] = scenario.pop("seed")
     changes = scenarios.Scenario.from_flags(scenario, {key: key for key in scenario})
     instance = scenarios.vary(_instance(instance), changes, tables=read)
     _tell(read.assumptions)
@@ -151,7 +156,10 @@ def export(
 
 
 def tables(instance: Instance, solution: Solution) -> dict[str, "DataFrame"]:
-    """The sheets of the solution's workbook: summary, hubs, routes, closed_hubs, unserved, links, places."""
+    """The sheets of the solution's workbook: summary, hubs, routes, closed_hubs, unserved, links, places.
+
+    With futures, there are also `futures` and `loads`.
+    """
     from hlctdp.solutions.explanation import Explanation
     from hlctdp.solutions.tables import frames
 
@@ -164,17 +172,24 @@ def plot(
     path: StrPath | None = None,
     *,
     hub: str | None = None,
+    future: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw the solution's network, or the flows through one open hub, and return the axes.
 
+    With futures, it shows the mean flows, or those of one `future`.
     The map goes on `ax`, into a .pdf, .svg or .png file, or with neither on a new figure of pyplot.
     The axes have the coordinates of the nodes, so that more can be drawn on them.
     """
     from hlctdp.report.plot import plot_solution
 
     return plot_solution(
-        _instance(instance), _solution(solution), None if path is None else Path(path), hub, axes=ax
+        _instance(instance),
+        _solution(solution),
+        None if path is None else Path(path),
+        hub,
+        axes=ax,
+        future=future,
     )
 
 

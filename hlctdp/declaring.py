@@ -16,6 +16,7 @@ class About:
     metavar: str | None = None
     _: KW_ONLY
     flag: str | None = None  # if it is not spelled like the name
+    alias: str | None = None  # another name, where no other setting has it
     repeats: bool = False  # the flag may be given several times
     least: float = 0
     most: float = 10**30

@@ -28,8 +28,10 @@ def command(
     """Make an instance from a network, by the paper's recipe or as a classical problem."""
     from hlctdp.instances.invented import invented_line
     from hlctdp.instances.recipe import Recipe, RecipeWarning, describe_cut, generate
+    from hlctdp.instances.scenario import share_seed
     from hlctdp.instances.source import NetworkSource, load_network
 
+    share_seed(parameters, changes)
     change, recipe = making.change(changes, reading), Recipe.from_flags(_with_factors(parameters))
     file = file or (None if reading.keys() & {"flow", "distance"} else "cab100")
     network = load_network(NetworkSource.from_flags(reading | {"file": file}), cut_to=recipe.n)

@@ -45,6 +45,8 @@ def save_instance(instance: "Instance", path: str) -> None:
         f"Wrote {path}: {instance.name}, with {len(instance.nodes)} nodes, "
         f"{len(instance.hubs)} candidate hub{'s' * (len(instance.hubs) != 1)} and "
         f"{(count := len(instance.commodity_table))} {'commodity' if count == 1 else 'commodities'}"
+        + f", in {len(instance.futures):,} future{'s' * (len(instance.futures) > 1)}"
+        * bool(instance.futures)
     )
     if cause := infeasibility_cause(instance):
         typer.echo(f"Warning: the instance is infeasible, because {cause}", err=True)

@@ -18,11 +18,16 @@ def command(
         str | None,
         typer.Option(help="Draw only the flows through this open hub (its node or label), by demand level."),
     ] = None,
+    future: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Draw this future. Default: the mean flows.")
+    ] = None,
 ) -> None:
     """Draw a solution's network: hubs by level, backbone and access links by flow."""
     from hlctdp.problem.files import read_instance
     from hlctdp.report.plot import plot_solution
     from hlctdp.solutions.files import read_solution
 
-    plot_solution(read_instance(instance), read_solution(solution), output, hub, source=str(solution))
+    plot_solution(
+        read_instance(instance), read_solution(solution), output, hub, source=str(solution), future=future
+    )
     typer.echo(f"Wrote {output}")

@@ -1,7 +1,7 @@
 """Typer reads a command's flags from its signature, so flags that are declared elsewhere are added there."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import wraps
 from inspect import Parameter, Signature
 from typing import Annotated, Any, get_args
@@ -32,7 +32,7 @@ def with_flags(keyword: str, settings: Mapping[str, Declared], *but: str) -> Cal
 
     def extended(command: Command) -> Command:
         own = {name: p for name, p in inspect.signature(command).parameters.items() if name != keyword}
-        added = {name: _flag(setting) for name, setting in settings.items() if name not in (*own, *but)}
+        added = {name: _flag(setting, own) for name, setting in settings.items() if name not in (*own, *but)}
 
         @wraps(command)
         def run(**arguments: Any) -> None:
@@ -44,7 +44,7 @@ def with_flags(keyword: str, settings: Mapping[str, Declared], *but: str) -> Cal
     return extended
 
 
-def _flag(setting: Declared) -> Any:
+def _flag(setting: Declared, taken: Container[str]) -> Any:
     about, kind, default = setting.about, setting.kind, setting.default
     shown = default if isinstance(default, str) else f"{default:g}" if type(default) in (int, float) else ""
     text = (
@@ -52,4 +52,5 @@ def _flag(setting: Declared) -> Any:
     )
     metavar = about.metavar or "|".join(setting.words) or {float: "X", int: "N"}.get(kind)
     typed: Any = list[str] if about.repeats else kind if kind in (bool, int, float) else str
-    return Annotated[typed | None, typer.Option(setting.flag, metavar=metavar, help=text)]
+    alias = [f"--{about.alias}"] if about.alias and about.alias not in taken else []
+    return Annotated[typed | None, typer.Option(setting.flag, *alias, metavar=metavar, help=text)]

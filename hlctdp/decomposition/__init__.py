@@ -7,7 +7,7 @@ from hlctdp.problem.search import Controls, OnProgress, Result
 
 TAKES = frozenset((
     "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
-    "link_cost", "allocation", "load", "direct", "direct_cost", "handling_cost",
+    "link_cost", "allocation", "load", "direct", "direct_cost", "handling_cost", "futures", "tail",
 ))  # fmt: skip
 
 

@@ -1,5 +1,7 @@
 """The commodities as kernels read them: one row for each choice of at most one demand level."""
 
+import hashlib
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +66,28 @@ def rows_of(arrays: Arrays, cheapest: Floats, fastest: Floats) -> Commodities:
         origin, destination, required, arrays.outside, demand * possible, income * possible, rate * possible,
         np.where(possible, deadline, ABSENT), ceiling, np.zeros(len(origin)),
     )  # fmt: skip
+
+
+class Kind(NamedTuple):
+    """The `rows` that may use a hub, at the positions `kept` in their future, and what the others earn."""
+
+    rows: Commodities
+    kept: Ints
+    base: float
+
+
+def kinds_of(rows: Commodities, futures: int) -> tuple[Ints, list[Kind]]:
+    """Futures with the same commodities are of one kind. Returns each future's kind, and the kinds."""
+    size, numbers, kind, kinds = len(rows.origin) // futures, dict[bytes, int](), [], list[Kind]()
+    for f in range(futures):
+        own = rows.take(slice(f * size, (f + 1) * size))
+        digest = hashlib.sha256(b"".join(column.tobytes() for column in own if futures > 1)).digest()
+        kind.append(numbers.setdefault(digest, len(kinds)))
+        if kind[-1] == len(kinds):
+            may_use_hubs = own.required | (own.deadline >= 0).any(axis=1)
+            kept = np.flatnonzero(may_use_hubs)
+            kinds.append(Kind(own.take(kept), kept, math.fsum(own.outside[~may_use_hubs])))
+    return np.array(kind), kinds
 
 
 def twins(commodities: Commodities, source: Ints, nodes: int) -> Ints:

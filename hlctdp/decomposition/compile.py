@@ -22,6 +22,7 @@ from hlctdp.decomposition.small.annealing import Annealing
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tuning import Tuning
 from hlctdp.decomposition.workers import alone
+from hlctdp.problem import future
 from hlctdp.problem.arrays import Arrays
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.problem.search import BACKGROUND
@@ -85,9 +86,15 @@ def _call_every_kernel() -> None:
         commodities=tuple(commodities),
     )
     data = Data.of(Arrays.of(toy), Tuning())
-    region = Region.whole(data)
-    for blocks in (data, replace(data, tuning=Tuning(block=1))):
-        relaxation = Relaxation(blocks, region, np.array([True, False]), Point.origin(data), alone)
+    futures = future.Future("one", 0.5), future.Future("other", 0.5, 0.9)
+    for variant in (
+        Data.of(Arrays.of(replace(toy, futures=futures)), Tuning()),
+        replace(data, tuning=Tuning(block=1)),
+        data,
+    ):
+        relaxation = Relaxation(
+            variant, Region.whole(variant), np.array([True, False]), Point.origin(variant), alone
+        )
         relaxation.advance()
     relaxation.bounds()
     Annealing(data).step(0.0)

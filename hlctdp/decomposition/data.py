@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hlctdp.decomposition.commodities import NO_DEADLINE, Commodities, rows_of, twins
+from hlctdp.decomposition.commodities import NO_DEADLINE, Commodities, kinds_of, rows_of, twins
 from hlctdp.decomposition.jit import lean_kernel
 from hlctdp.decomposition.scales import scales
 from hlctdp.decomposition.tuning import Tuning
 from hlctdp.problem.arrays import SLACK, Arrays, Bools, Floats, Ints
 from hlctdp.problem.best_routes import BestRoutes, HubLegs
+from hlctdp.problem.tail import Tail
 
 MAX_BLOCKS = 128
 LARGEST = 1e280
@@ -23,7 +24,11 @@ _DIVISOR_ERROR = 1e-13
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Data:
-    """Money and demand are in units that make their totals about 1. Capacities include the rounding slack."""
+    """Money and demand are in units that make their totals about 1. Capacities include the rounding slack.
+
+    An instance with futures has no commodities and no places itself. Each future is a `Data` of its own.
+    There a hub that has failed stands at an extra node, and the legs to and from it take for ever.
+    """
 
     tuning: Tuning
     money: float  # the unit, a power of two
@@ -49,55 +54,142 @@ class Data:
     transit_time: Floats  # (S,)
     commodities: Commodities  # those that are required or may pay
     source: Ints  # (C,) each one's position in the instance
+    may_fill: Bools  # (S,) a price for the capacity of any other site would only be noise
+    failed: Bools  # (K,)
+    tail: Tail = Tail(np.ones(1), 1.0)  # noqa: RUF009
+    kind: int = 0  # futures of one kind have the same commodities
+    stride: int = 0  # by which each future counts on the positions in `source`
+    stated_futures: tuple["Data", ...] = ()
 
     @classmethod
     @np.errstate(over="raise")
     def of(cls, arrays: Arrays, tuning: Tuning) -> "Data":
         """Raises an ArithmeticError if the figures are too far apart for double precision."""
-        hub, levels = arrays.hub_node, arrays.capacity.shape[1]
+        hub, levels, n = arrays.hub_node, arrays.capacity.shape[1], len(arrays.cost)
         costs = HubLegs.of(arrays.cost, hub, (arrays.collection, arrays.alpha, arrays.distribution))
-        costs = costs.with_fees(arrays.handling_cost)
-        times = HubLegs.of(arrays.time, hub, (1.0, arrays.gamma, 1.0))
+        costs, times = (
+            costs.with_fees(arrays.handling_cost),
+            HubLegs.of(arrays.time, hub, (1.0, arrays.gamma, 1.0)),
+        )
         cheapest, fastest = (
             BestRoutes(legs, min_plus).least * (1 - 1e-15)
             for legs in (costs, times.with_stops(arrays.transit_time[:, 0]))
         )
-        rows = rows_of(arrays, np.nan_to_num(cheapest, posinf=0), fastest)
-        may_use_hubs = rows.required | (rows.deadline >= 0).any(axis=1)
-        base, rows = math.fsum(rows.outside[~may_use_hubs]), rows.take(kept := np.flatnonzero(may_use_hubs))
-        rows = rows._replace(scale=scales(rows, arrays, costs, tuning.least_scale))
+        kind, kinds = kinds_of(
+            rows_of(arrays, np.nan_to_num(cheapest, posinf=0), fastest), len(arrays.failed)
+        )
+        kinds = [
+            k._replace(rows=k.rows._replace(scale=scales(k.rows, arrays, costs, tuning.least_scale)))
+            for k in kinds
+        ]
+        share = np.bincount(kind, arrays.weights.most) / arrays.weights.most.sum()
+        totals = np.array([one.rows.demand.max(axis=1).sum() for one in kinds])
+        money, load = (
+            _power_of_two(share @ [one.rows.scale.sum() for one in kinds]),
+            _power_of_two(share @ totals),
+        )
 
-        money, load = _power_of_two(rows.scale.sum()), _power_of_two(rows.demand.max(axis=1).sum())
-        places, (links, forced) = len(arrays.cost) * arrays.ties_nodes_to_hubs, _link_costs(arrays)
-        data = cls(
+        extra, (links, forced) = ((0, int(arrays.failed.any())), (0, 0)), _link_costs(arrays)
+        capacity = arrays.capacity.flatten() * SLACK
+        network = cls(
             tuning=tuning,
             money=money,
-            base=base / money,
-            first_cost=costs.first * load / money,
+            base=0.0,
+            first_cost=np.pad(costs.first, extra) * load / money,
             transfer_cost=costs.between * load / money,
-            last_cost=costs.last * load / money,
-            first_time=times.first,
+            last_cost=np.pad(costs.last, extra) * load / money,
+            first_time=np.pad(times.first, extra),
             transfer_time=times.between,
-            last_time=times.last,
+            last_time=np.pad(times.last, extra),
             hub_node=hub,
             hub_required=arrays.hub_required,
-            places=places,
-            switch_cost=np.vstack([np.zeros((places, len(hub))), links / money]),
+            places=0,
+            switch_cost=links / money,
             forced_cost=forced / money,
             loads_last=arrays.loads_last_hub,
             min_hubs=arrays.min_hubs,
             max_hubs=arrays.max_hubs,
             site_exists=arrays.has_hub_level.flatten(),
             site_hub=np.repeat(np.arange(len(hub)), levels),
-            capacity=_usable(arrays.capacity.flatten() * SLACK, rows.demand) / load,
+            capacity=np.minimum(capacity, totals.max()) / load,
             setup_cost=arrays.setup_cost.flatten() / money,
             transit_time=arrays.transit_time.flatten(),
-            commodities=rows.times(np.full(len(kept), 1 / load), np.full(len(kept), 1 / money)),
-            source=arrays.commodity[kept],
+            commodities=kinds[0].rows.take(slice(0)),
+            source=np.empty(0, np.int64),
+            may_fill=capacity < totals.max(),
+            failed=np.zeros(len(hub), np.bool_),
         )
+        places = len(network.first_cost) * arrays.ties_nodes_to_hubs
+        switch_cost = np.vstack([np.zeros((places, len(hub))), network.switch_cost])
+        certain = [
+            replace(
+                network, base=one.base / money, places=places, switch_cost=switch_cost, kind=number,
+                capacity=_usable(capacity, one.rows.demand) / load, source=arrays.commodity[one.kept],
+                commodities=one.rows.times(*np.outer([1 / load, 1 / money], np.ones(len(one.kept)))),
+            )
+            for number, one in enumerate(kinds)
+        ]  # fmt: skip
+        futures = tuple(
+            certain[one]._without(failed, n) for one, failed in zip(kind, arrays.failed, strict=True)
+        )
+        data = futures[0]
+        if arrays.futures:
+            stride = int(arrays.commodity.max(initial=-1) + 1) // len(futures)
+            data = replace(network, stated_futures=futures, tail=arrays.weights, stride=stride)
         if not data.setup_cost.sum() + data.switch_cost.sum() + data.pair_cost.sum() - data.floor < LARGEST:
             raise OverflowError("the costs are too large beside the other figures")
         return data
+
+    def _without(self, failed: Bools, nowhere: int) -> "Data":
+        if not failed.any():
+            return self
+        first, last = (np.where(failed, np.inf, time) for time in (self.first_time, self.last_time))
+        return replace(
+            self,
+            failed=failed,
+            hub_node=np.where(failed, nowhere, self.hub_node),
+            first_time=first,
+            last_time=last,
+        )
+
+    @property
+    def futures(self) -> tuple["Data", ...]:
+        return self.stated_futures or (self,)
+
+    @cached_property
+    def bases(self) -> Floats:
+        """What each future earns beyond what its own search counts."""
+        return np.array([future.base - self.base for future in self.futures])
+
+    @cached_property
+    def first_weights(self) -> Floats:
+        """Those of the futures, if each reached its ceiling."""
+        ceilings = np.nan_to_num(self.bases + [future.ceiling for future in self.futures]).clip(-1e6, 1e6)
+        return self.tail.nearest(self.tail.most * (1 - 100 * (ceilings - ceilings.min())))
+
+    @cached_property
+    def typical(self) -> "Data":
+        """A future to stand for all in a guess: of those that count most, the one nearest their mean."""
+        if not self.stated_futures:
+            return self
+        ceilings, weights = (
+            np.nan_to_num([future.ceiling for future in self.futures], neginf=0),
+            self.first_weights,
+        )
+        return self.futures[np.lexsort((np.abs(ceilings - weights @ ceilings), -weights.round(9)))[0]]
+
+    def groups(self, hubs: Ints) -> tuple[list[int], Ints]:
+        """Of futures that are alike at these `hubs`. Returns the first of each, and each future's group."""
+        numbers: dict[tuple[int, bytes], int] = {}
+        group = np.array(
+            [numbers.setdefault((f.kind, f.failed[hubs].tobytes()), len(numbers)) for f in self.futures]
+        )
+        return np.unique(group, return_index=True)[1].tolist(), group
+
+    @cached_property
+    def size(self) -> int:
+        """The commodities of all futures."""
+        return sum(len(future.source) for future in self.futures)
 
     def in_money(self, profit: float) -> float:
         return (profit + self.base) * self.money
@@ -127,10 +219,10 @@ class Data:
     @property
     def is_small(self) -> bool:
         """Whether there are few commodities, and so few options that a MILP can list them."""
-        small, demand = self.tuning.small, self.commodities.demand
+        small, levels = self.tuning.small, self.commodities.demand.shape[1]
         return (
-            0 < len(demand) <= small.commodities
-            and 0 < demand.size * self.site_exists.sum() ** 2 <= small.options
+            0 < self.size <= small.commodities
+            and 0 < self.size * levels * self.site_exists.sum() ** 2 <= small.options
         )
 
     @property
@@ -184,16 +276,13 @@ class Data:
     def required_deadline(self) -> Floats | None:
         """By origin and destination, a time within which some route must run, or None if there is none."""
         rows = self.commodities.take(np.flatnonzero(self.commodities.required))
-        if (latest := rows.deadline.max(axis=1)).min(initial=NO_DEADLINE) == NO_DEADLINE:
+        if (latest := rows.deadline.max(axis=1)).min(initial=np.inf) >= (
+            np.inf if self.failed.any() else NO_DEADLINE
+        ):
             return None
         deadline = np.full((len(self.first_cost),) * 2, np.inf)
         np.minimum.at(deadline, (rows.origin, rows.destination), latest * (1 + 1e-12))
         return deadline
-
-    @cached_property
-    def may_fill(self) -> Bools:
-        """By site. A price for the capacity of any other would only be noise."""
-        return np.asarray(self.capacity < self.commodities.demand.max(axis=1).sum())
 
     @cached_property
     def site_group(self) -> Ints:
@@ -214,6 +303,10 @@ class Data:
     @cached_property
     def ceiling(self) -> float:
         """No solution earns more. It is -inf if a required commodity has no route."""
+        if self.stated_futures:
+            return self.tail.mean(
+                self.bases + 1e-12 * np.abs(self.bases) + [one.ceiling for one in self.futures]
+            )
         rows = self.commodities
         best = np.maximum(rows.ceiling.max(axis=1), rows.outside)
         return float(best.sum() + 1e-12 * (rows.income.sum() + np.abs(best[best > -np.inf]).sum()))
@@ -224,6 +317,10 @@ class Data:
 
         So a bound on the routes' profit that is down to this proves that there is no solution.
         """
+        if self.stated_futures:
+            return self.tail.mean(
+                self.bases - 1e-3 * np.abs(self.bases) + [one.floor for one in self.futures]
+            )
         rows = self.commodities
         dearest = sum(leg.max(initial=0) for leg in (self.first_cost, self.transfer_cost, self.last_cost))
         routed = rows.rate[rows.outside < 0].max(axis=1).sum() * dearest
@@ -238,10 +335,10 @@ def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:
     hubs, count = np.ix_(arrays.hub_node, arrays.hub_node), len(arrays.hub_node)
     if arrays.link_cost is None:
         return np.zeros((0, count)), np.zeros((0, 0))
-    is_forced = np.zeros(arrays.cost.shape, np.bool_)
-    is_forced[arrays.origin[arrays.needs_hub], arrays.destination[arrays.needs_hub]] = True
+    is_forced = np.zeros((count + 1, count + 1), np.bool_)  # the last of each is for ends that are no hub
+    is_forced[arrays.origin_hub[arrays.needs_hub], arrays.destination_hub[arrays.needs_hub]] = True
     cost = arrays.link_cost[hubs] * (1 - np.eye(count))
-    chosen, forced = cost * ~is_forced[hubs], cost * is_forced[hubs]
+    chosen, forced = cost * ~is_forced[:-1, :-1], cost * is_forced[:-1, :-1]
     return chosen if chosen.any() else chosen[:0], forced if forced.any() else np.zeros((0, 0))
 
 

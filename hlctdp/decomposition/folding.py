@@ -16,9 +16,12 @@ from hlctdp.problem.arrays import Floats, Ints
 
 def folded(data: Data) -> Data:
     """The folded data, which give bounds but no routes. Data that cannot be folded stay as they are."""
-    rows, places = data.commodities, data.places
+    if data.stated_futures:
+        return replace(data, stated_futures=tuple(map(folded, data.stated_futures)))
+    rows, places, is_barred = data.commodities, data.places, np.isinf(data.transfer_time)
     has_no_choice = rows.demand.shape[1] == 1 and rows.required.all() and (rows.deadline == NO_DEADLINE).all()
     is_symmetric = not len(data.link_cost) and (data.transfer_cost == data.transfer_cost.T).all()
+    is_symmetric &= (is_barred == is_barred.T).all()
     if not (places and len(rows.origin) and has_no_choice and is_symmetric):
         return data
     i, j = rows.origin, rows.destination

@@ -36,14 +36,16 @@ class Incumbent:
     snapshot: what another thread finds shows there only after `refresh`, which comes between two steps.
     """
 
-    def __init__(self, data: Data, gap: float) -> None:
-        self.gap, self._base = max(gap, FINEST_GAP), data.base
+    def __init__(self, data: Data, gap: float, slack: float = 0) -> None:
+        """A bound that is within the relative `gap`, or within the absolute `slack`, is a proof."""
+        self.gap, self._base, self._slack = max(gap, FINEST_GAP), data.base, slack
         self.best: Found | None = None
         self._lock, self._snapshot = threading.Lock(), _Snapshot()
-        if not (data.min_hubs or data.hub_required.any() or data.commodities.required.any()):
-            self.offer(
-                Found(math.fsum(data.commodities.outside), np.empty(0, np.int64), np.empty((0, 4), np.int64))
-            )
+        empty = data.tail.mean(
+            data.bases + [math.fsum(future.commodities.outside) for future in data.futures]
+        )
+        if not (data.min_hubs or data.hub_required.any() or empty == -math.inf):
+            self.offer(Found(empty, np.empty(0, np.int64), np.empty((0, 4), np.int64)))
 
     @property
     def profit(self) -> float:
@@ -58,10 +60,14 @@ class Incumbent:
     def is_proven_by(self, bound: float) -> bool:
         return bound <= self._above(GAP_PROVEN)
 
+    def slack_below(self, bound: float) -> float:
+        """What the gap allows at least, whichever profit up to `bound` is found."""
+        return 0.99 * min(self.gap, 1) * max(self.profit + self._base, -(bound + self._base), 0)
+
     def _above(self, share: float) -> float:
         if (whole := self.profit + self._base) == -math.inf:
             return whole
-        return self.profit + share * whole * (self.gap if whole > 0 else -min(self.gap, 1))
+        return self.profit + share * max(whole * (self.gap if whole > 0 else -min(self.gap, 1)), self._slack)
 
     def refresh(self) -> None:
         if (best := self.best) is not None:

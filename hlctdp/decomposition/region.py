@@ -1,6 +1,6 @@
 """A set of networks, as a node of the tree has it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,19 @@ class Region:
         left = len(self.sites) + self.max_hubs - self.min_hubs + np.count_nonzero(self.switches == UNDECIDED)
         return int(self.forced.sum() - left)
 
+    def within(self, future: Data) -> "Region":
+        """The same networks as one of the futures sees them, which has allocations of its own."""
+        if len(self.switches) == len(future.switch_cost):
+            return self
+        switches = np.vstack([undecided(future)[: future.places], self.switches])
+        propagate(
+            future,
+            switches,
+            self.forced.copy(),
+            np.isin(np.arange(len(self.forced)), future.site_hub[self.sites]),
+        )
+        return replace(self, switches=switches)
+
     def narrowed(self, data: Data) -> "Region | None":
         """The region with all that its choices imply, or None if it holds no network with an open hub."""
         sites, forced, switches = self.sites, self.forced.copy(), self.switches.copy()
@@ -69,7 +82,14 @@ class Region:
         elif most == min_hubs:
             forced = possible
         region = Region(sites[possible[hub]], forced, min_hubs, self.max_hubs, switches)
-        may_imply_more = (is_bound or len(switches)) and region.decisions > self.decisions
+        for future in data.stated_futures:
+            if future.required_demand is not None or future.required_deadline is not None:
+                if (part := region.within(future).narrowed(future)) is None:
+                    return None
+                region = replace(part, switches=part.switches[future.places :])
+        may_imply_more = (
+            is_bound or data.stated_futures or len(switches)
+        ) and region.decisions > self.decisions
         return region.narrowed(data) if may_imply_more else region
 
 

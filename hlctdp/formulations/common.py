@@ -1,18 +1,19 @@
 """The variables and constraint families that the formulations share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hlctdp.formulations.builder import Builder
-from hlctdp.formulations.model import Index, Sum, Variables
-from hlctdp.formulations.routes import allocated_nodes, link_cost, travel_time
-from hlctdp.problem.arrays import Arrays, Floats
+from hlctdp.formulations.model import Index, Positions, Sum, Variables
+from hlctdp.formulations.routes import allocated_nodes, link_cost, places, travel_time
+from hlctdp.problem.arrays import Arrays, Bools, Floats
 
 TAKES = frozenset((
     "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
-    "link_cost", "allocation", "load", "direct", "direct_cost", "handling_cost",
+    "link_cost", "allocation", "load", "direct", "direct_cost", "handling_cost", "tail",
 ))  # fmt: skip
 """The extensions that F1, F2 and F3 state."""
 
@@ -40,9 +41,42 @@ class HubModel(Builder):
         self.allocated = Index.where("i", allocated)
         self.allocations = Index.where("ik", allocated[:, None].repeat(K, axis=1))
         self.a = self.variables("a", self.allocations)
-        self.d = self.variables("d", Index.where("c", data.falls_back), gain=data.outside[data.falls_back])
+        self.d = self.variables(
+            "d",
+            Index.where("c", data.falls_back),
+            gain=self.gain(data.falls_back, data.outside[data.falls_back]),
+        )
         # Capacity beyond all demand is of no use, and would only spoil the scaling.
         self.capacity: Floats = np.minimum(data.capacity, data.demand.max(axis=1).sum())
+
+    def gain(self, c: Positions | Bools, earnings: Floats) -> Floats | float:
+        """What these earnings of the commodities c add to the objective, if all futures count."""
+        data = self.data
+        return earnings * data.weights.most[data.future[c]] if data.weights.is_mean else 0.0
+
+    def by_future(self, block: Variables) -> Variables:
+        """The same variables, with the future of their commodity as a further axis f."""
+        return replace(block, axes={**block.axes, "f": self.data.future[block["c"]]})
+
+    def worst_futures(self, x: Variables, earnings: Floats) -> None:
+        """The tail mean is the most of a level less the shortfalls from it (Rockafellar and Uryasev).
+
+        Call it after all other variables. The level is `above` less `below`, each as a share of its most.
+        """
+        data, (most, total) = self.data, self.data.weights
+        if data.weights.is_mean:
+            return
+        top, bottom = np.maximum(data.outside, 0), np.where(data.needs_hub, 0, -data.outside).clip(min=0)
+        np.maximum.at(top, x["c"], earnings)
+        np.maximum.at(bottom, x["c"], -earnings)
+        high, low = (np.bincount(data.future, values, len(most)).max() for values in (top, bottom))
+        one, futures = Index.grid("u", 1), Index.grid("f", len(most))
+        above = self.variables("above", one, gain=total * high, binary=False).for_each(futures)
+        below = self.variables("below", one, gain=-total * low, binary=False).for_each(futures)
+        short = self.variables("short", futures, gain=-most * (high + low), binary=False)
+        earned = x.by("f", earnings) + self.by_future(self.d).by("f", data.outside[self.d["c"]])
+        level = above.by("f", high) - below.by("f", low) - short.by("f", high + low)
+        self.at_most("shortfall", futures, level - earned, unit=np.full(len(most), high + low))
 
     def commodity_sites(self) -> Index:
         present = self.data.has_hub_level
@@ -112,11 +146,11 @@ class HubModel(Builder):
             return
         data, a, pairs = self.data, self.a, self.commodity_hubs
         self.at_most("one_hub", self.allocated, a.by("i"), 1)
-        is_open, itself = self.Y.for_each(self.allocated).by("ik"), data.hub_node[a["k"]] == a["i"]
+        is_open, (future, node) = self.Y.for_each(self.allocated).by("ik"), np.divmod(a["i"], len(data.cost))
+        itself = (data.hub_node[a["k"]] == node) & ~data.failed[future, a["k"]]
         self.at_most("open_allocations", self.allocations, a.by("ik") - is_open, exactly=itself)
-        for name, axes, end in (
-            ("origin_hub", "ck", data.origin),
-            ("destination_hub", "cm", data.destination),
+        for name, axes, end in zip(
+            ("origin_hub", "destination_hub"), ("ck", "cm"), places(data), strict=True
         ):
             at_end = a.columns[self.allocations.locate((end[pairs["c"]], pairs["k"]))]
             self.at_most(name, pairs, x.by(axes) - Variables(pairs.axes, at_end, binary=True).by("ck"))

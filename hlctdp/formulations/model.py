@@ -20,7 +20,8 @@ Positions = NDArray[np.integer[Any]]
 class Index:
     """A set of subscript tuples, in lexical order, held as one array for each axis.
 
-    The axes are c (commodity), r (its level), k and m (hubs), l and n (their levels), and i (node).
+    The axes are c (commodity), r (its level), k and m (hubs), l and n (their levels), i (node) and f
+    (future).
     Without axes, it is the one empty tuple: a single row.
     """
 

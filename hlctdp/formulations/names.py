@@ -18,12 +18,14 @@ def names(instance: Instance, plan: ModelPlan, blocks: Mapping[str, Variables | 
     data, plain = plan.data, all(re.fullmatch(r"[A-Za-z0-9]{1,24}", node) for node in instance.nodes)
     nodes = np.array(instance.nodes if plain else [str(i + 1) for i in range(len(instance.nodes))], object)
     hubs, pairs = nodes[data.hub_node], nodes[data.origin] + "_" + nodes[data.destination]
-    for c in np.flatnonzero(instance.commodity_table.together[data.commodity]):
+    for c in np.flatnonzero(np.tile(instance.commodity_table.together, len(data.failed))[data.commodity]):
         pairs[c] += f"_level{data.has_demand_level[c].argmax() + 1}"
-    words = {"c": pairs, "k": hubs, "m": hubs, "i": nodes}
+    futures = np.array([f"_future{f + 1}" for f in range(len(instance.futures))] or [""], object)
+    words = {"c": pairs + futures[data.future], "k": hubs, "m": hubs, "i": (nodes + futures[:, None]).ravel()}
 
     def block_names(name: str, block: Variables | Index) -> Iterator[str]:
-        columns = [words[axis][at] if axis in words else at + 1 for axis, at in block.axes.items()]
+        axes = {axis: at for axis, at in block.axes.items() if axis != "f" or instance.futures}
+        columns = [words[axis][at] if axis in words else at + 1 for axis, at in axes.items()]
         if not columns:
             return iter([name])
         pattern = name + "_{}" * len(columns)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hlctdp.formulations.model import Positions
-from hlctdp.problem.arrays import SLACK, Arrays, Bools, Floats
+from hlctdp.problem.arrays import SLACK, Arrays, Bools, Floats, Ints
 
 BATCH = 2**19
 """About how many routes are looked at together. Memory follows this, not the number of routes."""
@@ -45,9 +45,14 @@ def replaceable_hubs(data: Arrays, c: Positions, k: Positions, m: Positions) -> 
     return free_start & data.may_drop_first_hub, free_end & data.may_drop_last_hub
 
 
+def places(data: Arrays) -> tuple[Ints, Ints]:
+    """The origins and the destinations, with the nodes counted on through the futures."""
+    return data.origin + len(data.cost) * data.future, data.destination + len(data.cost) * data.future
+
+
 def allocated_nodes(data: Arrays) -> Bools:
-    """(n,) The nodes that must keep to one hub: under single allocation, the ends of the commodities."""
-    return np.isin(np.arange(len(data.cost)), (data.origin, data.destination)) & data.ties_nodes_to_hubs
+    """(F n,) The places that must keep to one hub: under single allocation, the ends of the commodities."""
+    return np.isin(np.arange(len(data.cost) * len(data.failed)), places(data)) & data.ties_nodes_to_hubs
 
 
 def _length(
@@ -71,9 +76,9 @@ class Batch:
         self.free_start, self.free_end = replaceable_hubs(data, self.c, self.k, self.m)
         self.demand, self.revenue = data.demand[self.c, self.r], data.revenue[self.c, self.r]
         self.deadline = data.max_time[self.c, self.r] * SLACK
-        self.exists = np.broadcast_to(
-            data.has_demand_level[self.c, self.r], (len(commodities), len(hubs), len(hubs), len(levels))
-        )
+        future = data.future[self.c]
+        is_down = data.failed[future, self.k] | data.failed[future, self.m]
+        self.exists = data.has_demand_level[self.c, self.r] & ~is_down
 
     @cached_property
     def cost(self) -> Floats:

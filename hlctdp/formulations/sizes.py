@@ -30,7 +30,7 @@ class Counts:
 
     `hub_limits` counts the limits on the number of hubs that can bind, and `links` the links that cost.
     `has_cost_factors` says whether some demand level has one. `allocated` nodes must keep to one hub, and
-    `direct` commodities may go direct.
+    `direct` commodities may go direct. The `futures` have `shortfalls` if only the worst ones count.
     """
 
     commodities: int
@@ -43,6 +43,8 @@ class Counts:
     has_cost_factors: bool = False
     allocated: int = 0
     direct: int = 0
+    futures: int = 1
+    shortfalls: int = 0
 
     @classmethod
     def of(cls, data: Arrays) -> "Counts":
@@ -52,10 +54,12 @@ class Counts:
         limits = (data.min_hubs > 0) + (data.max_hubs < len(hubs))
         links = 0 if data.link_cost is None else int(np.count_nonzero(data.link_cost[np.ix_(hubs, hubs)]))
         factors = bool((data.cost_factor[data.has_demand_level] != 1).any())
+        futures = len(data.failed), len(data.failed) * (not data.weights.is_mean)
         allocated, direct = int(allocated_nodes(data).sum()), int(data.falls_back.sum())
         return cls(
-            len(data.origin), len(hubs), sites, offers, ends, limits, links, factors, allocated, direct
-        )
+            len(data.origin), len(hubs), sites, offers, ends, limits, links, factors, allocated, direct,
+            *futures,
+        )  # fmt: skip
 
     @classmethod
     def even(cls, d: Dimensions) -> "Counts":

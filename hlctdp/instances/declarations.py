@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Interval
 
 from hlctdp.declaring import About, Declared, declared
-from hlctdp.problem.keys import KEYS, MAX_NODES, Matrix
+from hlctdp.problem.keys import KEYS, MAX_NODES, Futures, Matrix
 
 Amount = Annotated[float, Interval(ge=0, le=1e30)]
 Factors = tuple[tuple[Amount, Amount, Amount], ...]
@@ -152,10 +152,23 @@ class ChangeFields:
     setup_scale: Annotated[float, _scale("the set-up cost of every hub")] = 1.0
     capacity_scale: Annotated[float, _scale("every capacity", positive=True)] = 1.0
     deadline_scale: Annotated[float, _scale("every deadline")] = 1.0
+    draw_futures: Annotated[int | None, About("Draw so many futures of demand.", least=1)] = None
+    spread: Annotated[float, About("How far a place's demand varies in drawn futures.", most=5)] = 0.3
+    futures_seed: Annotated[
+        int | None, About("Seed of the drawn futures. Default: that of the recipe, or 1.", alias="seed")
+    ] = None
+    outages: Annotated[
+        float | None,
+        About(
+            "Add a future for each candidate hub, in which it fails.", "PROBABILITY", positive=True, most=1
+        ),
+    ] = None
 
 
 def _as_change(key: Declared) -> Declared:
     """A scenario may leave a key as it is. For a matrix it gives one number or a table."""
+    if key.kind is Futures:
+        return key._replace(annotation=Text, default=None)
     if key.kind is not Matrix:
         return key._replace(annotation=key.kind | None, default=None)
     about = replace(key.about, meaning=f"{key.about.meaning} One number, or a table.", metavar="X|FILE")

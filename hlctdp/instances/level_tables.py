@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple, Self
 from pydantic import model_validator
 
 from hlctdp.errors import InputError
+from hlctdp.instances import futures
 from hlctdp.instances.declarations import Amount, VariantFields
 from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.sheet import Row, node_name
@@ -26,6 +27,7 @@ from hlctdp.instances.reading.tables import repeats
 from hlctdp.instances.reading.tables.choices import ENDS
 from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.instances.reading.tables.rows import carried_down
+from hlctdp.problem.future import Future
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.problem.strict_json import nearest_key
 
@@ -49,6 +51,7 @@ _COLUMNS: dict[str, Vocabulary] = {
         "cost_factor": "costfactor",
         "required": f"{_REQUIRED} mustserve",
         "together": "together",
+        **futures.NAME_COLUMNS,
     },
 }
 _NEEDED = {"hubs": ("node",), "demand": (*ENDS, "demand")}
@@ -114,6 +117,7 @@ def tabulate(source: LevelTables) -> tuple[Instance, tuple[str, ...]]:
         reader.notes.append("the table of hub levels, not the node table, sets the hubs and their costs")
     if network.time is None:
         reader.notes.append("travel times equal the distances; --time or --speed gives others")
+    commodities, stated = _demand(demand, nodes, reader.rules.get("flow"), source.together)
     instance = Instance(
         name=network.name,
         nodes=network.nodes,
@@ -125,7 +129,8 @@ def tabulate(source: LevelTables) -> tuple[Instance, tuple[str, ...]]:
         time=network.distance if network.time is None else network.time,
         link_cost=network.link_cost,
         hubs=tuple(_hubs(hubs, nodes)),
-        commodities=tuple(_commodities(demand, nodes, reader.rules.get("flow"), source.together)),
+        commodities=commodities,
+        futures=stated,
         labels=network.labels,
         coordinates=None if network.coordinates is None else tuple(map(tuple, network.coordinates.tolist())),
         geographic=network.geographic,
@@ -199,6 +204,24 @@ def _handling_cost(table: HeadedTable, rows: list[Row]) -> float:
         cause = f"handling_cost holds for all levels at once, but the rows from line {rows[0].line} differ"
         raise table.sheet.error(cause, filled[-1], table.columns["handling_cost"])
     return costs.pop()
+
+
+def _demand(
+    table: HeadedTable, nodes: Nodes, rule: str | None, together: bool
+) -> tuple[list[Commodity], tuple[Future, ...]]:
+    if "future" not in table.columns:
+        if "probability" in table.columns:
+            cause = "a probability needs a column of futures; name that with --columns future=HEADER"
+            raise table.sheet.error(f"{cause}, or write probability=none there", table.header)
+        return list(_commodities(table, nodes, rule, together)), ()
+    rows = futures.rows_by_future(table)
+    demands = {
+        name: list(_commodities(table._replace(rows=own), nodes, rule, together))
+        for name, own in rows.items()
+    }
+    table.sheet.note("a pair that a future does not list has no demand in it")
+    with table.sheet.blamed():
+        return futures.from_demands(nodes.names, demands, futures.probabilities(table, rows))
 
 
 def _commodities(

@@ -1,6 +1,6 @@
 """A planner's what-if: changes to a finished instance, each of which leaves all other figures as they are."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
@@ -9,9 +9,12 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, create_model, 
 
 from hlctdp.errors import InputError
 from hlctdp.instances.declarations import SCENARIO, VARIED, ChangeFields
+from hlctdp.instances.futures import drawn, listed, with_outages
+from hlctdp.instances.network import Doubt
 from hlctdp.instances.reading.options import TableSettings
 from hlctdp.instances.settings import field_of
 from hlctdp.instances.tables import Tables
+from hlctdp.problem.future import Future
 from hlctdp.problem.instance import MAX_VALUE, CommodityColumns, Hub, HubLevel, Instance
 from hlctdp.problem.keys import Matrix
 from hlctdp.problem.strict_json import nearest_key
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
     class _Fields(TableSettings, ChangeFields):
         min_hubs: int | None = None
         max_hubs: int | None = None
+        futures: str | None = None
 else:
     _Nodes = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str | int) else v)]
     _types = dict.fromkeys(_MATRICES, Annotated[float | str | None, AfterValidator(_number_or_file)])
@@ -46,8 +50,14 @@ else:
 class Scenario(_Fields):
     """The keys of `hlctdp vary`, of the function `vary`, and of a campaign's scenarios."""
 
-    FILE_KEYS: ClassVar = _MATRICES
+    FILE_KEYS: ClassVar = (*_MATRICES, "futures")
     model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    @staticmethod
+    def _is_in_memory(given: Any) -> bool:
+        """Futures may also be given as records."""
+        is_records = isinstance(given, list | tuple) and all(isinstance(one, Future) for one in given)
+        return is_records or bool(getattr(given, "ndim", 0))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -56,14 +66,22 @@ class Scenario(_Fields):
             raise ValueError("hubs sets both limits, so give it without min_hubs and max_hubs")
         if low is not None and high is not None and low > high:
             raise ValueError(f"min_hubs is {low}, which is above max_hubs, {high}")
+        if self.futures and self.draw_futures:
+            raise ValueError("give futures either as a table or by draw_futures, not both")
         return self
+
+    def idle(self, instance: Instance) -> dict[str, str]:
+        """The keys that have no effect, each with what it lacks."""
+        has_futures = instance.futures or self.futures or self.draw_futures or self.outages
+        idle = dict.fromkeys(() if self.draw_futures else ("spread", "futures_seed"), "draw_futures")
+        return idle | ({} if has_futures else {"tail": "futures"})
 
     def changes(self, instance: Instance) -> dict[str, Any]:
         """The keys that are neither at their defaults nor a choice that the instance has made, as JSON."""
-        made = {name: getattr(instance, name) for name, key in VARIED.items() if key.words}
+        made = {name: getattr(instance, name) for name, key in VARIED.items() if key.words or name == "tail"}
         made |= {name: 0 for name in _MATRICES if getattr(instance, name) is None}
         made |= {name: 0 for name in _AT_HUBS if not any(getattr(hub, name) for hub in instance.hubs)}
-        given = self.model_dump(mode="json", exclude_defaults=True)
+        given = self.model_dump(mode="json", exclude_defaults=True, exclude=set(self.idle(instance)))
         return {key: value for key, value in given.items() if value != made.get(key)}
 
 
@@ -71,26 +89,58 @@ def vary(
     instance: Instance, scenario: Scenario, spell: Callable[[str], str] = str, tables: Tables | None = None
 ) -> Instance:
     """The changed instance. Its recipe lists the changes under "scenarios". Errors `spell` the keys."""
+    tables = tables or Tables()
+    for key, lacking in scenario.idle(instance).items():
+        if key in scenario.model_fields_set:
+            tables.assumptions.append(Doubt(f"{spell(key)} has no effect without {spell(lacking)}"))
     if not (changes := scenario.changes(instance)):
         return instance
     fields = {name: changes[name] for name in changes.keys() & VARIED}
     at_hubs = {name: fields.pop(name) for name in _AT_HUBS if name in fields}
     for name in filter(fields.__contains__, _MATRICES):
         if isinstance(amount := fields[name], str):
-            fields[name] = (tables or Tables()).matrix(scenario, name, instance)
+            fields[name] = tables.matrix(scenario, name, instance)
         else:
             fields[name] = amount * (1 - np.eye(len(instance.nodes))) if amount else None
     if "hubs" in changes:
         fields["min_hubs"] = fields["max_hubs"] = scenario.hubs
     recipe = dict(instance.recipe or {})
     earlier = recipe.get("scenarios")
-    return replace(
-        instance,
-        hubs=tuple(replace(hub, **at_hubs) for hub in _hubs(instance, scenario, spell)),
-        commodities=_commodities(instance.stated_commodities, scenario),
-        recipe=recipe | {"scenarios": [*(earlier if isinstance(earlier, list) else []), changes]},
-        **fields,
-    )
+    hubs = tuple(replace(hub, **at_hubs) for hub in _hubs(instance, scenario, spell))
+    futures = _futures(instance, scenario, tables)
+    closed = {hub.node for hub in instance.hubs} - {hub.node for hub in hubs}
+    fields["futures"] = [
+        replace(one, failed=tuple(k for k in one.failed if k not in closed)) for one in futures
+    ]
+    recipe["scenarios"] = [*(earlier if isinstance(earlier, list) else []), changes]
+    table = _commodities(instance.stated_commodities, scenario)
+    changed = replace(instance, hubs=hubs, commodities=table, recipe=recipe, **fields)
+    if not scenario.outages:
+        return changed
+    try:
+        return replace(changed, commodities=table, futures=with_outages(changed, scenario.outages))
+    except InputError as error:
+        raise error.within(place=spell("outages")) from None
+
+
+def share_seed(recipe: dict[str, Any], changes: dict[str, Any]) -> None:
+    """A classical instance keeps no seed, so one that was given for its futures is handed to those."""
+    if changes.get("draw_futures") and recipe.get("problem") == "classical" and "seed" in recipe:
+        changes.setdefault("futures_seed", recipe.pop("seed"))
+
+
+def _futures(instance: Instance, scenario: Scenario, tables: Tables) -> Sequence[Future]:
+    if scenario.draw_futures:
+        seed = (instance.recipe or {}).get("seed") if scenario.futures_seed is None else scenario.futures_seed
+        return drawn(instance, scenario.draw_futures, scenario.spread, seed if isinstance(seed, int) else 1)
+    if scenario.futures is None:
+        return instance.futures
+    if isinstance(records := scenario.frame(scenario.futures), list | tuple):
+        return records
+    reader = tables.reader(scenario)
+    futures = listed(reader, scenario.futures, lambda text: _candidate(instance, text, "").node)
+    tables.assumptions += reader.assumptions()
+    return futures
 
 
 def _commodities(table: CommodityColumns, scenario: Scenario) -> CommodityColumns:

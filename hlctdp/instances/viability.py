@@ -32,6 +32,8 @@ def empty_optimum_cause(instance: Instance, *, proven: bool = False) -> str | No
 
     None if a quick test cannot show that it does, unless a search has `proven` so already.
     """
+    if instance.futures:
+        return "the optimum opens no hub, because none earns its cost over the futures" if proven else None
     if instance.direct is not None and Arrays.of(instance).falls_back.any():
         return (
             "the optimum opens no hub, because none adds to what the direct routes earn" if proven else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class _Pick:
     travel: float
     deadline: float
     required: bool
+    future: int
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,10 @@ def read_incumbent(data: Arrays, model: Model, ones: Positions) -> Repaired:
         else:
             picks.append(pick)
 
-    for k, (l, column) in sites.items():
+    for (k, (l, column)), future in product(sites.items(), range(len(data.failed))):
         room = data.capacity[k, l] * (1 + TOLERANCE)
         loading = [pick for pick in picks if (k in pick.hubs if data.loads_last_hub else k == pick.choice[1])]
+        loading = [pick for pick in loading if pick.future == future]
         loading.sort(key=lambda pick: (not pick.required, -pick.gain))
         if _load(loading) > room:
             conflicts.append([column, *(c for pick in _cover(loading, room) for c in pick.columns)])
@@ -91,5 +94,5 @@ def _picks(data: Arrays, model: Model, ones: Positions) -> Iterator[_Pick]:
         yield _Pick(
             choice, frozenset(choice[1:3]), (column, *more), data.demand[c, r],
             float(net_profit(data, c, k, m, level)), float(travel_time(data, c, k, m)), data.max_time[c, r],
-            bool(data.needs_hub[c]),
+            bool(data.needs_hub[c]), int(data.future[c]),
         )  # fmt: skip

@@ -26,7 +26,7 @@ def near(start: Solution, instance: Instance, plan: ModelPlan, model: Model) -> 
     choices, opened = choices_of(instance, start)
     top_level = np.full(len(instance.hubs), -1)
     top_level[opened] = [hub.level - 1 for hub in start.hubs]
-    stops = np.full((len(instance.commodity_table), plan.data.demand.shape[1], 2), -1)
+    stops = np.full((len(instance.commodity_table) * len(plan.data.failed), plan.data.demand.shape[1], 2), -1)
     stops[choices[:, 0], choices[:, 3]] = choices[:, 1:3]
     stops = np.where(plan.data.has_demand_level[..., None], stops[plan.data.commodity], -1)
     is_served, hubs = stops[..., 0] >= 0, stops.max(axis=1)  # at most one level of each is served

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from hlctdp import decomposition
+from hlctdp import clock, decomposition
 from hlctdp.errors import InputError
 from hlctdp.formulations import FORMULATIONS, OnBuild
 from hlctdp.methods.choice import DECOMPOSITION, METHODS, choose, preset_of, require_takes, takes_solver
+from hlctdp.methods.polishing import polished
 from hlctdp.methods.start import checked, no_worse, reporting_from
 from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.infeasibility import proven_cause
 from hlctdp.problem.instance import Instance
-from hlctdp.problem.search import Controls, OnProgress, Result
+from hlctdp.problem.search import Controls, OnProgress, Progress, Result
 from hlctdp.problem.solution import Solution
 from hlctdp.solvers import SOLVER_CHOICES
 
@@ -52,6 +53,25 @@ def solve(
         result = decomposition.solve(instance, controls, on_progress, partial(_rival, instance))
     if start:
         result = replace(result, solution=no_worse(result.solution, start))
+    if instance.futures and instance.tail < 1 and result.solution.status == "optimal":
+        began = clock.now() - result.seconds
+
+        def solve_future(future: Instance, start: Solution) -> Solution:
+            left = controls.time_limit and max(controls.time_limit - (clock.now() - began), 1e-3)
+            own = replace(controls, start=start, time_limit=left)
+            return solve(future, method=method, solver=solver, controls=own).solution
+
+        solution = polished(instance, result.solution, solve_future)
+        result = replace(result, solution=solution, seconds=clock.now() - began)
+        if on_progress:
+            last = Progress(
+                seconds=result.seconds,
+                nodes=result.nodes,
+                objective=solution.objective,
+                bound=solution.bound,
+                solution=solution,
+            )
+            on_progress(last)
     return replace(result, cause=proven_cause(instance)) if result.solution.status == "infeasible" else result
 
 

@@ -41,7 +41,9 @@ def choices_of(instance: Instance, solution: Solution) -> tuple[Ints, Ints]:
     routes, hubs = [route for route in solution.routes if route.hubs], [hub.node for hub in instance.hubs]
     ends = (positions(map(attrgetter(end), routes), instance.nodes) for end in ("origin", "destination"))
     first, last = (positions((route.hubs[end] for route in routes), hubs) for end in (0, -1))
-    rows = [instance.commodity_table.find(*ends), first, last, column(routes, "level", np.int64) - 1]
+    table, names = instance.commodity_table, [future.name for future in instance.futures]
+    future = positions(map(attrgetter("future"), routes), names).clip(min=0)
+    rows = [table.find(*ends) + len(table) * future, first, last, column(routes, "level", np.int64) - 1]
     return np.column_stack(rows), positions((hub.node for hub in solution.hubs), hubs)
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hlctdp.problem.bulk import column, positions
+from hlctdp.problem.future import Future
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.keys import INSTANCE_KEYS, InstanceKeys
+from hlctdp.problem.tail import Tail
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,6 +24,7 @@ SLACK = 1 + 5e-10
 class Arrays(InstanceKeys):
     """K candidate hubs with up to L levels, and C commodities with up to R levels.
 
+    The commodities stand once for each of the F futures, of which an ordinary instance has one.
     Each level of a `together` commodity is a commodity of its own here, and keeps its number.
     Levels that a hub or a commodity lacks hold 0, and are False in `has_hub_level` or `has_demand_level`.
     """
@@ -39,10 +42,13 @@ class Arrays(InstanceKeys):
     capacity: Floats  # (K, L), infinite without a limit
     setup_cost: Floats  # (K, L)
     transit_time: Floats  # (K, L)
-    commodity: Ints  # (C,) its position in the instance
+    failed: Bools  # (F, K)
+    weights: Tail
+    future: Ints  # (C,)
+    commodity: Ints  # (C,) its position in the instance, counted on through the futures
     origin: Ints  # (C,) node
     destination: Ints  # (C,) node
-    origin_hub: Ints  # (C,) the hub at the origin, or -1
+    origin_hub: Ints  # (C,) the hub at the origin, or -1 if there is none or it has failed
     destination_hub: Ints  # (C,)
     required: Bools  # (C,)
     has_demand_level: Bools  # (C, R)
@@ -65,6 +71,18 @@ class Arrays(InstanceKeys):
         c = owner[starts_row]
         has_demand_level = np.zeros((len(c), table.level_count.max(initial=1)), np.bool_)
         has_demand_level[starts_row.cumsum() - 1, number] = True
+        futures = instance.futures or (Future("certain", 1.0),)
+        failed = np.array([[name in future.failed for name in hub_names] for future in futures], np.bool_)
+        hub_at = np.where(np.pad(failed, ((0, 0), (0, 1)))[:, hub_at], -1, hub_at)
+        ends, shape, count = (table.origin[c], table.destination[c]), instance.cost.shape, len(futures)
+
+        def by_level(values: Floats, scale: str | None = None) -> Floats:
+            padded = _padded(values, has_demand_level)
+            if not instance.futures:
+                return padded
+            scales = (np.broadcast_to(getattr(one, scale) if scale else 1.0, shape)[ends] for one in futures)
+            return np.concatenate([padded * factors[:, None] for factors in scales])
+
         keys = {name: getattr(instance, name) for name in INSTANCE_KEYS}
         keys["min_hubs"] = instance.min_hubs or 0
         keys["max_hubs"] = len(hubs) if instance.max_hubs is None else min(instance.max_hubs, len(hubs))
@@ -81,17 +99,20 @@ class Arrays(InstanceKeys):
             capacity=_padded(column(hub_levels, "max_load"), has_hub_level),
             setup_cost=_padded(column(hub_levels, "setup_cost"), has_hub_level),
             transit_time=_padded(column(hub_levels, "transit_time"), has_hub_level),
-            commodity=c,
-            origin=table.origin[c],
-            destination=table.destination[c],
-            origin_hub=hub_at[table.origin[c]],
-            destination_hub=hub_at[table.destination[c]],
-            required=table.required[c],
-            has_demand_level=has_demand_level,
-            demand=_padded(table.demand, has_demand_level),
-            revenue=_padded(table.revenue, has_demand_level),
-            max_time=_padded(table.max_time, has_demand_level),
-            cost_factor=_padded(table.cost_factor, has_demand_level),
+            failed=failed,
+            weights=Tail.of([future.probability for future in futures], instance.tail),
+            future=np.repeat(np.arange(count), len(c)),
+            commodity=(len(table) * np.arange(count)[:, None] + c).ravel(),
+            origin=np.tile(ends[0], count),
+            destination=np.tile(ends[1], count),
+            origin_hub=hub_at[:, ends[0]].ravel(),
+            destination_hub=hub_at[:, ends[1]].ravel(),
+            required=np.tile(table.required[c], count),
+            has_demand_level=np.tile(has_demand_level, (count, 1)),
+            demand=by_level(table.demand, "demand_scale"),
+            revenue=by_level(table.revenue, "revenue_scale"),
+            max_time=by_level(table.max_time),
+            cost_factor=by_level(table.cost_factor, "cost_scale"),
         )
 
     @cached_property

@@ -22,6 +22,7 @@ def assemble(
 ) -> Solution:
     """The solution with these (commodity, first hub, last hub, demand level) indices, all from 0.
 
+    With futures, the commodities are counted on through them.
     Routes without demand are dropped unless they are required. A commodity without a route goes direct, if
     that pays or is required. Each hub on a route gets the lowest level
     that holds its load. Of the other hubs, the required ones are opened, and as many of the cheapest
@@ -30,14 +31,23 @@ def assemble(
     """
     table = instance.commodity_table
     rows = np.asarray(choices if isinstance(choices, np.ndarray) else list(choices), np.int64).reshape(-1, 4)
-    demand = table.demand[table.start[rows[:, 0]] + rows[:, 3]]
-    needed = (demand > 0) | table.required[rows[:, 0]]
-    rows = rows[needed]
+    future, c = np.divmod(rows[:, 0], max(len(table), 1))
+    demand = table.demand[table.start[c] + rows[:, 3]]
+    needed, loads = table.required[c], dict[int, float]()
+    for at, scale in enumerate([one.demand_scale for one in instance.futures] or [1.0]):
+        own = np.flatnonzero(future == at)
+        demand[own] *= np.broadcast_to(scale, instance.cost.shape)[
+            table.origin[c[own]], table.destination[c[own]]
+        ]
+        needed[own] |= demand[own] > 0
+        own = own[needed[own]]
+        for k, load in _loads(instance, rows[own, 1], rows[own, 2], demand[own]).items():
+            loads[k] = max(load, loads.get(k, 0))
 
     draft = Solution(
         status="interrupted",
-        hubs=_hubs(instance, _loads(instance, rows[:, 1], rows[:, 2], demand[needed]), open_hubs),
-        routes=_routes(instance, *_with_direct_routes(instance, rows).T),
+        hubs=_hubs(instance, loads, open_hubs),
+        routes=_routes(instance, *_with_direct_routes(instance, rows[needed]).T),
         objective=0.0,
     )
     verdict = check(instance, draft)
@@ -50,7 +60,7 @@ def _with_direct_routes(instance: Instance, rows: Ints) -> Ints:
     """All routes in the order of the commodities. The hubs of a direct one are -1."""
     if instance.direct is not None:
         data, table = Arrays.of(instance), instance.commodity_table
-        is_routed = np.zeros((len(table), data.demand.shape[1]), np.bool_)
+        is_routed = np.zeros((len(table) * len(data.failed), data.demand.shape[1]), np.bool_)
         is_routed[rows[:, 0], rows[:, 3]] = True
         left = data.falls_back & ~(is_routed[data.commodity] & data.has_demand_level).any(axis=1)
         none = np.full(left.sum(), -1)
@@ -87,4 +97,9 @@ def _routes(instance: Instance, c: Ints, first: Ints, last: Ints, r: Ints) -> tu
     for used in np.flatnonzero(np.bincount(pair)[: len(hubs) ** 2]).tolist():
         k, m = divmod(used, len(hubs))
         paths[used] = (hubs[k].node,) if k == m else (hubs[k].node, hubs[m].node)
-    return tuple(BulkRecords(Route, nodes[table.origin[c]], nodes[table.destination[c]], r + 1, paths[pair]))
+    names = np.array(
+        [future.name for future in instance.futures] if instance.futures else [None], dtype=object
+    )
+    future, c = np.divmod(c, max(len(table), 1))
+    ends = nodes[table.origin[c]], nodes[table.destination[c]]
+    return tuple(BulkRecords(Route, *ends, r + 1, paths[pair], names[future]))

@@ -18,9 +18,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hlctdp.problem.solution import Route, Solution, counted
-from hlctdp.problem.verdict import HubUse, RouteUse, Verdict, Violation
+from hlctdp.problem.verdict import FutureUse, HubUse, RouteUse, Verdict, Violation
 
 if TYPE_CHECKING:
+    from hlctdp.problem.future import Future
     from hlctdp.problem.instance import HubLevel, Instance
 
 __all__ = ["TOLERANCE", "HubUse", "RouteUse", "Verdict", "Violation", "check"]
@@ -35,28 +36,86 @@ def check(instance: Instance, solution: Solution) -> Verdict:
     """Recompute loads, times and profit from the routes, and list every rule that the solution breaks."""
     found: list[Violation] = []
     opened = _open_hubs(instance, solution, found)
-    routes = _Routes(instance, solution, opened)
-    found += routes.violations()
-    if instance.allocation == "single":
-        found += routes.split_nodes()
+    numbers = _numbers_by_future(instance, solution, found)
+    futures = [_Routes(instance, future, solution, at, opened) for future, at in numbers]
+    weights = _weights(instance, [routes.earnings for routes in futures])
+    for routes in futures:
+        found += routes.named(routes.violations())
+        found += routes.named(routes.split_nodes() if instance.allocation == "single" else ())
 
-    hubs = []
-    for node, (number, level) in opened.items():
-        load, figures = routes.load(node), (level.capacity, level.setup_cost, level.transit_time)
-        hubs.append(HubUse(node, number, *figures, load, *routes.handling(node)))
-        if level.capacity is not None and load > level.capacity * (1 + TOLERANCE):
-            message = f'hub "{node}" carries {load:.12g}; level {number} holds {level.capacity:.12g}'
-            found.append(Violation("capacity", message))
+    def mean(values: Iterable[float]) -> float:
+        return math.fsum(weight * value for weight, value in zip(weights, values, strict=True))
+
+    hubs, loads = [], [routes.loads() for routes in futures]
+    for at, (node, (number, level)) in enumerate(opened.items()):
+        figures = level.capacity, level.setup_cost, level.transit_time, max(load[at] for load in loads)
+        price, paid = futures[0].handling_cost(node), mean(routes.handling(node) for routes in futures)
+        hubs.append(HubUse(node, number, *figures, price, paid))
+        for routes, load in zip(futures, loads, strict=True):
+            if level.capacity is not None and load[at] > level.capacity * (1 + TOLERANCE):
+                message = f'hub "{node}" carries {load[at]:.12g}; level {number} holds {level.capacity:.12g}'
+                found += routes.named([Violation("capacity", message)])
     if solution.objective is not None or solution.hubs or solution.routes:
         found += _unmet_hub_rules(instance, opened)
-        found += routes.unserved()
+        found += (violation for routes in futures for violation in routes.named(routes.unserved()))
 
-    income, setups, links = routes.revenue.tolist(), [hub.setup_cost for hub in hubs], routes.link_costs()
-    carriage, direct = routes.routing_cost.tolist(), routes.direct_cost.tolist()
-    revenue, cost = math.fsum(income), math.fsum(carriage + setups + links + direct)
+    revenue, carriage, direct = (mean(routes.totals[part] for routes in futures) for part in range(3))
+    setups, links = [hub.setup_cost for hub in hubs], _link_costs(instance, futures)
+    cost = math.fsum([carriage, direct, *setups, *links])
     found += _false_claims(instance, solution, revenue - cost, TOLERANCE * max(revenue, cost))
-    totals = map(math.fsum, (income, carriage, setups, links, direct, [hub.handling_paid for hub in hubs]))
-    return Verdict(tuple(found), revenue - cost, tuple(hubs), routes.uses(), *totals)
+    totals = (
+        revenue,
+        carriage,
+        math.fsum(setups),
+        math.fsum(links),
+        direct,
+        math.fsum(hub.handling_paid for hub in hubs),
+    )
+    uses = tuple(
+        FutureUse(future.name, future.probability, weight, routes.earnings, routes.served_demand, tuple(load))
+        for future, routes, weight, load in zip(instance.futures, futures, weights, loads, strict=False)
+    )
+    return Verdict(tuple(found), revenue - cost, tuple(hubs), _Uses(solution.routes, futures), *totals, uses)
+
+
+def _numbers_by_future(
+    instance: Instance, solution: Solution, found: list[Violation]
+) -> list[tuple[Future | None, Sequence[int]]]:
+    """Each future with the numbers of its routes. None stands for the one future of an ordinary instance."""
+    names = list(map(attrgetter("future"), solution.routes))
+    if not instance.futures and not any(name is not None for name in set(names)):
+        return [(None, range(len(names)))]
+    numbers: dict[str | None, list[int]] = {future.name: [] for future in instance.futures} or {None: []}
+    for number, name in enumerate(names):
+        if name in numbers:
+            numbers[name].append(number)
+        else:
+            cause = "names no future" if name is None else f'is in the unknown future "{name}"'
+            found.append(Violation("future", _about(solution.routes[number], cause)))
+    return list(zip(instance.futures or [None], numbers.values(), strict=True))
+
+
+def _weights(instance: Instance, earnings: list[float]) -> list[float]:
+    """What each future counts for: the worst ones share it all, until their probabilities fill the tail."""
+    weights, left = [future.probability for future in instance.futures] or [1.0], 1.0
+    for at in sorted(range(len(weights)), key=earnings.__getitem__) if instance.tail < 1 else ():
+        weights[at] = min(weights[at] / instance.tail, left) if instance.tail else left
+        left -= weights[at]
+    return weights
+
+
+def _link_costs(instance: Instance, futures: list[_Routes]) -> list[float]:
+    """The cost of each link between two hubs that some route uses."""
+    if instance.link_cost is None:
+        return []
+    used = np.zeros(instance.link_cost.shape, dtype=bool)
+    for routes in futures:
+        used[routes.k, routes.m] = routes.k != routes.m
+    return instance.link_cost[used].tolist()
+
+
+def _about(route: Route, cause: str) -> str:
+    return f'commodity "{route.origin}" to "{route.destination}" {cause}'
 
 
 def _open_hubs(instance: Instance, solution: Solution, found: list[Violation]) -> OpenLevels:
@@ -86,15 +145,26 @@ def _unmet_hub_rules(instance: Instance, opened: OpenLevels) -> Iterator[Violati
 
 
 class _Routes:
-    """All routes, followed at once: route by route, a million would take longer than many searches.
+    """All routes of one future, followed at once: one by one, a million would outlast many searches.
 
     Route number `at[x]` serves commodity `c[x]` from node `i[x]` through `k[x]` and `m[x]` to `j[x]`.
     For a direct route, those two hubs are -1.
     Routes that make no sense in the instance are reported, and left out of these columns.
     """
 
-    def __init__(self, instance: Instance, solution: Solution, opened: OpenLevels) -> None:
-        self._instance, self._routes, self._opened = instance, solution.routes, opened
+    def __init__(
+        self,
+        instance: Instance,
+        future: Future | None,
+        solution: Solution,
+        numbers: Sequence[int],
+        opened: OpenLevels,
+    ) -> None:
+        self._instance, self._future, self.numbers, self._built = instance, future, numbers, list(opened)
+        self._routes = (
+            solution.routes if len(numbers) == len(solution.routes) else [solution.routes[x] for x in numbers]
+        )
+        self._opened = {node: v for node, v in opened.items() if not (future and node in future.failed)}
         self._stated = instance.stated_commodities
         self._position: dict[str | None, int] = {
             node: position for position, node in enumerate(instance.nodes)
@@ -138,10 +208,13 @@ class _Routes:
         self._drop(
             np.array([bool(closed[p]) for p in paths], dtype=bool)[path],
             "closed_hub",
-            lambda route: f'passes "{closed[tuple(route.hubs)][0]}", which is not an open hub',
+            lambda route: self._why_closed(closed[tuple(route.hubs)][0]),
         )
         k, m = (self._nodes(p[end] if p else None for p in paths)[path] for end in (0, -1))
         self.c, self.level, self.i, self.k, self.m, self.j = (x[self.at] for x in (c, level, i, k, m, j))
+
+    def _why_closed(self, node: str) -> str:
+        return f'passes "{node}", which {"has failed" if node in self._built else "is not an open hub"}'
 
     def _measure(self) -> None:
         instance, stated = self._instance, self._stated
@@ -162,9 +235,25 @@ class _Routes:
             ends = i[direct], j[direct]
             unit[direct], self.time[direct] = instance.direct * cost[ends], time[ends]
             self.direct_cost[direct] = 0 if instance.direct_cost is None else instance.direct_cost[ends]
-        self.demand, self._factor = stated.demand[self.level], stated.cost_factor[self.level]
-        self.revenue = self.demand * stated.revenue[self.level]
-        self.routing_cost = self.demand * (self._factor * unit)
+        self.demand, price, self._factor = (
+            v[self.level] for v in (stated.demand, stated.revenue, stated.cost_factor)
+        )
+        if future := self._future:
+            self.demand = self.demand * np.broadcast_to(future.demand_scale, cost.shape)[i, j]
+            price = price * np.broadcast_to(future.revenue_scale, cost.shape)[i, j]
+            self._factor = self._factor * future.cost_scale
+        self.revenue, self.routing_cost = self.demand * price, self.demand * (self._factor * unit)
+        self.totals = [math.fsum(v.tolist()) for v in (self.revenue, self.routing_cost, self.direct_cost)]
+        self.earnings = self.totals[0] - self.totals[1] - self.totals[2]
+
+    @property
+    def served_demand(self) -> float:
+        return math.fsum(self.demand.tolist())
+
+    def named(self, violations: Iterable[Violation]) -> list[Violation]:
+        """With the name of the future."""
+        where = f', in future "{self._future.name}"' if self._future else ""
+        return [Violation(violation.kind, violation.message + where) for violation in violations]
 
     def _drop(self, faulty: NDArray[np.bool_], kind: str, cause: Callable[[Route], str]) -> None:
         """Report the routes that are `faulty`, unless they have been dropped before, and drop them."""
@@ -173,9 +262,7 @@ class _Routes:
         self.at = self.at[~faulty[self.at]]
 
     def _report(self, number: int, kind: str, cause: str) -> None:
-        route = self._routes[number]
-        message = f'commodity "{route.origin}" to "{route.destination}" {cause}'
-        self._faults.append((number, Violation(kind, message)))
+        self._faults.append((number, Violation(kind, _about(self._routes[number], cause))))
 
     def violations(self) -> list[Violation]:
         """All that is wrong with the routes, in their order."""
@@ -213,42 +300,38 @@ class _Routes:
             cause = "is not served at all its levels" if served[c] else "is not served"
             yield Violation("required_commodity", f"commodity {name} is required, but {cause}")
 
-    def load(self, node: str) -> float:
-        hub = self._position[node]
-        loading = self.k == hub if self._instance.load == "collected" else (self.k == hub) | (self.m == hub)
-        return math.fsum(self.demand[loading].tolist())
+    def loads(self) -> list[float]:
+        """Of each open hub."""
+        last = self.k if self._instance.load == "collected" else self.m
+        return [
+            math.fsum(self.demand[(self.k == h) | (last == h)].tolist()) for h in self._nodes(self._built)
+        ]
 
-    def handling(self, node: str) -> tuple[float, float]:
-        """What a unit pays at the hub, and what all routes do."""
-        hub = self._position[node]
-        if not (price := float(self._handling[hub])):
-            return 0.0, 0.0
-        return price, price * math.fsum(
+    def handling_cost(self, node: str) -> float:
+        return float(self._handling[self._position[node]])
+
+    def handling(self, node: str) -> float:
+        """What all routes pay at the hub."""
+        hub, price = self._position[node], self.handling_cost(node)
+        return price and price * math.fsum(
             (self.demand * self._factor)[(self.k == hub) | (self.m == hub)].tolist()
         )
-
-    def link_costs(self) -> list[float]:
-        """The cost of each link between two hubs that some route uses."""
-        if self._instance.link_cost is None:
-            return []
-        used = np.zeros(self._instance.link_cost.shape, dtype=bool)
-        used[self.k, self.m] = self.k != self.m
-        return self._instance.link_cost[used].tolist()
-
-    def uses(self) -> _Uses:
-        routes = self._routes if len(self.at) == len(self._routes) else [self._routes[x] for x in self.at]
-        return _Uses(routes, (self.demand, self.revenue, self.routing_cost, self.time, self.direct_cost))
 
 
 @dataclass(frozen=True)
 class _Uses:
-    """The `RouteUse` of each route. Few callers want them, so they are made only on demand."""
+    """The `RouteUse` of each route, in their order. Few callers want them, so they are made on demand."""
 
     routes: Sequence[Route]
-    figures: tuple[NDArray[np.float64], ...]
+    futures: list[_Routes]
 
     def __iter__(self) -> Iterator[RouteUse]:
-        return map(RouteUse, self.routes, *(column.tolist() for column in self.figures))
+        numbers = np.concatenate([np.array(one.numbers, np.int64)[one.at] for one in self.futures])
+        order, names = numbers.argsort(), ("demand", "revenue", "routing_cost", "time", "direct_cost")
+        figures = (
+            np.concatenate([getattr(one, name) for one in self.futures])[order].tolist() for name in names
+        )
+        return map(RouteUse, map(self.routes.__getitem__, numbers[order].tolist()), *figures)
 
 
 def _false_claims(

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hlctdp.errors import InputError
+from hlctdp.problem.future import Future
 from hlctdp.problem.instance import Instance
-from hlctdp.problem.keys import KEYS, Matrix
+from hlctdp.problem.keys import KEYS, Futures, Matrix
 
 _FIRST = (
     "collection", "distribution", "min_hubs", "max_hubs", "required", "capacity", "cost_factor", "together",
@@ -23,6 +24,8 @@ def _values(instance: Instance, name: str) -> NDArray[np.float64] | None:
     if "instance" in key.about.of:
         if (value := getattr(instance, name)) is None or (key.kind is not Matrix and value == key.default):
             return None
+        if key.kind is Futures:
+            return np.concatenate([_numbers(instance, future) for future in value])
         return np.asarray(key.words.index(value) if key.words else value, np.float64)
     if "hub" in key.about.of:
         parts.append(
@@ -31,6 +34,14 @@ def _values(instance: Instance, name: str) -> NDArray[np.float64] | None:
     if key.about.of != ("hub",):
         parts.append(getattr(instance.commodity_table, name))
     return values if ((values := np.concatenate(parts, dtype=np.float64)) != key.default).any() else None
+
+
+def _numbers(instance: Instance, future: Future) -> NDArray[np.float64]:
+    """Its name counts too, since routes go by it. Each part comes after its length."""
+    failed = [hub.node in future.failed for hub in instance.hubs]
+    parts = list(future.name.encode()), future.probability, future.cost_scale, failed
+    flat = map(np.ravel, (*parts, future.demand_scale, future.revenue_scale))
+    return np.concatenate([np.append(len(part), part) for part in flat], dtype=np.float64)
 
 
 def extensions_used(instance: Instance) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hlctdp.problem.arrays import SLACK, Arrays, Bools, Floats
 from hlctdp.problem.best_routes import BestRoutes, HubLegs
 from hlctdp.problem.extensions import may_open_nothing
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.operation import in_future
 from hlctdp.problem.solution import counted
 from hlctdp.wording import readable
 
@@ -17,8 +19,13 @@ def infeasibility_cause(instance: Instance) -> str | None:
     """A clause that says why the instance is infeasible, or None if no simple test shows that it is."""
     if may_open_nothing(instance):
         return None
-    data = Arrays.of(instance)
-    return _hub_count(data) or next(_unservable(instance, data), None)
+    if not instance.futures:
+        data = Arrays.of(instance)
+        return _hub_count(data) or next(_unservable(instance, data), None)
+    if cause := _hub_count(Arrays.of(replace(instance, commodities=(), futures=()))):
+        return cause
+    causes = ((future.name, infeasibility_cause(in_future(instance, future))) for future in instance.futures)
+    return next((f'in the future "{name}", {cause}' for name, cause in causes if cause), None)
 
 
 def proven_cause(instance: Instance) -> str:

@@ -1,7 +1,8 @@
 """An instance of the problem. Every record refuses impossible values when it is built."""
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
@@ -15,7 +16,8 @@ from hlctdp.errors import InputError
 from hlctdp.problem.amounts import MAX_VALUE, refused, require_amount, sealed, settle_amounts
 from hlctdp.problem.commodities import Commodity, CommodityColumns, DemandLevel
 from hlctdp.problem.commodity_table import CommodityTable
-from hlctdp.problem.keys import INSTANCE_KEYS, MAX_NODES, InstanceKeys, Matrix
+from hlctdp.problem.future import PROBABILITY_ERROR, SCALED_BY_PAIR, Future, require_room
+from hlctdp.problem.keys import INSTANCE_KEYS, MAX_NODES, Futures, InstanceKeys, Matrix
 from hlctdp.problem.lazy import LazyTuple
 
 __all__ = [
@@ -123,6 +125,8 @@ class Instance(InstanceKeys, _Fields):
         _ = self.commodity_table  # making it checks the commodities
         for name in ("cost", "time"):
             object.__setattr__(self, name, self._checked_matrix(name))
+        if self.futures:
+            self._settle_futures()
         for name in ("labels", "coordinates"):
             values = getattr(self, name)
             if values is not None and len(values) != len(self.nodes):
@@ -131,7 +135,8 @@ class Instance(InstanceKeys, _Fields):
     def __repr__(self) -> str:
         return (
             f"<Instance {self.name!r}: {len(self.nodes)} nodes, {len(self.hubs)} candidate hubs, "
-            f"{len(self.commodity_table):,} commodities, alpha {self.alpha:g}, gamma {self.gamma:g}>"
+            f"{len(self.commodity_table):,} commodities, alpha {self.alpha:g}, gamma {self.gamma:g}"
+            + (f", {len(self.futures):,} futures>" if self.futures else ">")
         )
 
     @cached_property
@@ -155,8 +160,12 @@ class Instance(InstanceKeys, _Fields):
             raise InputError(f'it means nothing without "{other}"; give that too', place=name)
         if key.kind is Matrix:
             object.__setattr__(self, name, self._checked_matrix(name))
+        elif key.kind is Futures:
+            object.__setattr__(self, name, tuple(value or ()))
         elif key.kind is float:
             settle_amounts(self, name)
+            if value > key.about.most:
+                raise InputError(f"must be from 0 to {key.about.most:g}, not {value:g}", place=name)
         elif key.kind is int:
             if isinstance(value, bool) or not (isinstance(value, Real) and value % 1 == 0):
                 raise InputError(f"expected a whole number, found {value!r}", place=name)
@@ -176,8 +185,36 @@ class Instance(InstanceKeys, _Fields):
                 cause = f'duplicate {kind} "{name}", first given at {key}[{seen[name]}]'
                 raise InputError(cause, place=f"{key}[{position}]")
 
-    def _checked_matrix(self, name: str) -> NDArray[np.float64]:
-        rows, n = getattr(self, name), len(self.nodes)
+    def _settle_futures(self) -> None:
+        require_room(len(self.futures), len(self.commodity_table))
+        candidates, seen, settled = {hub.node for hub in self.hubs}, dict[str, int](), []
+        for at, future in enumerate(self.futures):
+            if not isinstance(future, Future):
+                raise InputError(f"expected a Future, found {type(future).__name__}", place=f"futures[{at}]")
+            if seen.setdefault(future.name, at) != at:
+                cause = f'duplicate future "{future.name}", first given at futures[{seen[future.name]}]'
+                raise InputError(cause, place=f"futures[{at}]")
+            for number, node in enumerate(future.failed):
+                if node not in candidates:
+                    raise InputError(
+                        f'"{node}" is not a candidate hub', place=f"futures[{at}].failed[{number}]"
+                    )
+            scales = {
+                name: value for name in SCALED_BY_PAIR if not isinstance(value := getattr(future, name), Real)
+            }
+            settled.append(
+                replace(
+                    future,
+                    **{name: self._square(rows, f"futures[{at}].{name}") for name, rows in scales.items()},
+                )
+            )
+        if abs((total := math.fsum(future.probability for future in settled)) - 1) > PROBABILITY_ERROR:
+            raise InputError(f"the probabilities add up to {total:.9g}, and not to 1", place="futures")
+        object.__setattr__(self, "futures", tuple(settled))
+
+    def _square(self, rows: Any, name: str) -> Any:
+        """A read-only matrix of amounts."""
+        n = len(self.nodes)
         if len(rows) != n:
             raise InputError(f"{len(rows)} rows for {n} nodes", place=name)
         for i, row in enumerate(rows):
@@ -186,7 +223,11 @@ class Instance(InstanceKeys, _Fields):
         matrix = np.array(rows, dtype=np.float64, order="C")
         for i, j in np.argwhere(refused(matrix)):
             require_amount(matrix[i, j], f"{name}[{i}][{j}]")
+        return sealed(matrix)
+
+    def _checked_matrix(self, name: str) -> NDArray[np.float64]:
+        matrix: NDArray[np.float64] = self._square(getattr(self, name), name)
         for i in np.flatnonzero(matrix.diagonal()).tolist():
             cause = f'the {name} from node "{self.nodes[i]}" to itself must be 0, not {matrix[i, i]:g}'
             raise InputError(cause, place=f"{name}[{i}][{i}]")
-        return sealed(matrix)
+        return matrix

@@ -12,9 +12,13 @@ from hlctdp.declaring import About, declared
 if TYPE_CHECKING:
     import numpy as np
 
+    from hlctdp.problem.future import Future
+
     Matrix = np.typing.NDArray[np.float64]
+    Futures = tuple[Future, ...]
 else:
     Matrix = type("Matrix", (), {"__doc__": "A figure for each pair of nodes."})
+    Futures = type("Futures", (), {"__doc__": "A tuple of `Future`."})
 
 MAX_NODES = 1000
 
@@ -23,6 +27,7 @@ MAX_NODES = 1000
 class Key(About):
     """A key holds a float, an int, a Literal or a Matrix. Its default leaves the problem as it was."""
 
+    most: float = 1e100
     format: int  # the first format of instance files that has it
     of: tuple[str, ...] = ("instance",)  # or "hub", "commodity" or "level"
     varies: bool = True  # it is a flag of generate, tabulate and vary, and an axis of campaigns
@@ -58,6 +63,13 @@ class InstanceKeys:
     direct_cost: Annotated[
         Matrix | None, Key("Paid once for each direct route.", format=4, needs="direct", charged=True)
     ] = None
+    futures: Annotated[
+        Futures, Key("Forecasts and failures, each with a probability and its own routes.", "FILE", format=4)
+    ] = ()
+    tail: Annotated[
+        float,
+        Key("The worst share of the futures that counts: 1 is the mean, and 0 the worst.", format=4, most=1),
+    ] = 1.0
 
     @property
     def loads_last_hub(self) -> bool:
@@ -103,7 +115,7 @@ class PartKeys:
 
 INSTANCE_KEYS = declared(InstanceKeys)
 KEYS = INSTANCE_KEYS | declared(PartKeys)
-SETTINGS = {name: key for name, key in INSTANCE_KEYS.items() if key.kind is not Matrix}
+SETTINGS = {name: key for name, key in INSTANCE_KEYS.items() if key.kind not in (Matrix, Futures)}
 """The keys that hold one value for the whole instance. Each is a column of a campaign's runs."""
 CHARGES = tuple(name for name, key in KEYS.items() if key.about.charged)
 """What a solution pays for each of these is a column too."""

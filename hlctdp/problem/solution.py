@@ -19,12 +19,16 @@ class OpenHub:
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """A served commodity, its demand level, from 1, and its one or two hubs. A direct route has none."""
+    """A served commodity, its demand level, from 1, and its one or two hubs. A direct route has none.
+
+    If the instance has futures, it names the one in which it runs.
+    """
 
     origin: str
     destination: str
     level: int
     hubs: tuple[str, ...]
+    future: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

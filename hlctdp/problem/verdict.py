@@ -47,11 +47,24 @@ class RouteUse:
     direct_cost: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class FutureUse:
+    """How one future goes. It counts by its `weight` in the profit. `loads` follow the open hubs."""
+
+    name: str
+    probability: float
+    weight: float
+    earnings: float
+    served_demand: float
+    loads: tuple[float, ...]
+
+
 @dataclass(frozen=True, repr=False)
 class Verdict:
     """What the checker found, and the figures that it recomputed. `profit` is revenue less all costs.
 
     `handling_cost` is a part of `routing_cost`. `direct_cost` is what direct routes pay beside that.
+    With `futures`, these and the revenue are means by their weights, and a hub's load is its highest.
     """
 
     violations: tuple[Violation, ...]
@@ -64,6 +77,7 @@ class Verdict:
     link_cost: float = 0.0
     direct_cost: float = 0.0
     handling_cost: float = 0.0
+    futures: tuple[FutureUse, ...] = ()
 
     @property
     def ok(self) -> bool:

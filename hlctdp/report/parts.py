@@ -1,6 +1,5 @@
 """The large Parquet tables, read one row group at a time so that their size never matters."""
 
-from collections import defaultdict
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hlctdp.campaign.store.schema import SCHEMAS, conformed, open_table
+from hlctdp.campaign.store.schema import SCHEMAS, conformed, is_older_than, open_table
 from hlctdp.errors import InputError
 
 
@@ -29,16 +28,17 @@ class Parts:
 
     def __init__(self, directory: Path, name: str, owner: str) -> None:
         self.name, self._path = name, directory / f"{name}.parquet"
-        rows = defaultdict(list)
+        self.rows: dict[str, list[Span]] = {}
+        if is_older_than(directory, name):
+            return
         with open_table(directory, name) as file:
             self._version = _version(self._path)
             for group in range(file.num_row_groups):
                 owners = file.read_row_group(group, [owner]).select([owner]).column(0).cast(pa.string())
                 stretches, start = pc.run_end_encode(owners.combine_chunks()), 0
                 for key, end in zip(stretches.values.tolist(), stretches.run_ends.tolist(), strict=True):
-                    rows[key].append(Span(group, start, end - start))
+                    self.rows.setdefault(key, []).append(Span(group, start, end - start))
                     start = end
-        self.rows: dict[str, list[Span]] = dict(rows)
 
     def __getitem__(self, owner: str) -> pd.DataFrame:
         frame: pd.DataFrame = self.table(owner).to_pandas()

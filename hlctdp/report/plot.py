@@ -1,5 +1,6 @@
 """One solution as a map."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -27,6 +28,7 @@ def plot_solution(
     *,
     axes: Axes | None = None,
     source: str = "",
+    future: str | None = None,
 ) -> Axes:
     """Draw the network, or the flows through `hub`, and save it in the format that `output` ends in.
 
@@ -35,7 +37,7 @@ def plot_solution(
     kind = output.suffix.lower().removeprefix(".") if output else ""
     if output and kind not in FORMATS:
         raise InputError(f"the name must end in {', '.join(f'.{known}' for known in FORMATS)}", file=output)
-    scene = _scene(instance, solution, source)
+    scene = _scene(instance, solution, source, future)
     marked = None if hub is None else _node(scene, str(hub))
     if axes is None and output is None:
         from matplotlib import pyplot
@@ -49,7 +51,7 @@ def plot_solution(
     return axes or figure.axes[0]
 
 
-def _scene(instance: Instance, solution: Solution, source: str) -> Scene:
+def _scene(instance: Instance, solution: Solution, source: str, future: str | None) -> Scene:
     verdict = check(instance, solution)
     if not verdict.ok:
         raise InputError(f"not a solution of {instance.name} ({verdict.violations[0]})", file=source)
@@ -62,18 +64,32 @@ def _scene(instance: Instance, solution: Solution, source: str) -> Scene:
         "factors": grid.factors_of(instance.recipe),
     }
     demand_levels, service_levels = grid.level_names(pd.DataFrame([levels]))
+    chance = {one.name: one.probability for one in instance.futures}
+    title, notes = instance.name, [f"Flows are the means over {len(chance):,} futures."] * bool(chance)
+    if future is not None:
+        if (future := str(future)) not in chance:
+            known = f"the futures begin {', '.join(list(chance)[:5])}" if chance else "the instance has none"
+            raise InputError(f'there is no future "{future}"; {known}', place="--future")
+        failed = next(one.failed for one in instance.futures if one.name == future)
+        title, chance, notes = (
+            f"{title}, {future}",
+            {future: 1.0},
+            [f"Failed: {', '.join(failed)}."] * bool(failed),
+        )
+    uses = [use for use in verdict.routes if future is None or use.route.future == future]
     return Scene(
-        title=instance.name,
-        solution=solution,
-        demands=[use.demand for use in verdict.routes],
+        title=title,
+        solution=replace(solution, routes=tuple(use.route for use in uses)),
+        demands=[use.demand * chance.get(use.route.future or "", 1.0) for use in uses],
         positions=dict(zip(instance.nodes, positions.tolist(), strict=True)),
         labels=dict(zip(instance.nodes, node_labels(instance), strict=True)),
         layout=layout,
         demand_levels=demand_levels,
         service_levels=service_levels,
-        handling={hub.node: hub.handling_paid for hub in verdict.hubs},
+        handling={hub.node: hub.handling_paid for hub in verdict.hubs if future is None},
         required_hubs={hub.node for hub in instance.hubs if hub.required},
-        notes=[f"Invented by the recipe: {', '.join(made_up)}."] if (made_up := invented(instance)) else [],
+        notes=notes
+        + ([f"Invented by the recipe: {', '.join(made_up)}."] if (made_up := invented(instance)) else []),
     )
 
 

@@ -18,7 +18,7 @@ from hlctdp.problem.keys import CHARGES
 from hlctdp.problem.solution import OpenHub, Route, Solution
 from hlctdp.report import grid
 from hlctdp.report.cells import Run
-from hlctdp.report.measures.characteristics import characteristics
+from hlctdp.report.measures.characteristics import chances, characteristics
 from hlctdp.report.measures.runs import measured
 from hlctdp.report.parts import Parts
 
@@ -50,6 +50,7 @@ class Study:
     runs: pd.DataFrame
     hubs: Parts
     routes: Parts
+    futures: Parts
     bounds: Parts
     nodes: Parts
 
@@ -68,7 +69,9 @@ class Study:
         runs = ranked.drop_duplicates("instance_id").set_index("instance_id")
         needed = runs[["run_id", "feasible", "L", "R", "commodities", "most_demand", *CHARGES]]
         figures = {
-            key: characteristics(run, self.hubs.table(run["run_id"]), self.routes.table(run["run_id"]))
+            key: characteristics(
+                run, *(parts.table(run["run_id"]) for parts in (self.hubs, self.routes, self.futures))
+            )
             for key, run in sorted(
                 needed.to_dict("index").items(), key=lambda item: self.routes.position(item[1]["run_id"])
             )
@@ -94,6 +97,11 @@ class Study:
         """The rows of `best` that have a solution."""
         return self.best[self.best["profit"].notna()]
 
+    def mean_demands(self, run_id: str) -> list[float]:
+        """That of each route, times the probability of its future."""
+        routes = self.routes.table(run_id)
+        return list(routes["demand"].to_numpy() * chances(routes, self.futures.table(run_id)))
+
     def best_solution(self, best: Run) -> Solution:
         """The solution behind a row of `solved`, with the best proven bound on its instance."""
         status = "optimal" if best["proven"] else best["status"]
@@ -115,7 +123,7 @@ class Study:
             objective=None if pd.isna(run["objective"]) else run["objective"],
             bound=None if pd.isna(run["bound"]) else run["bound"],
             hubs=tuple(map(OpenHub, hubs["node"].to_pylist(), hubs["level"].to_pylist())),
-            routes=tuple(BulkRecords(Route, *offers, paths)),
+            routes=tuple(BulkRecords(Route, *offers, paths, routes["future"].to_pylist())),
         )
 
     def marked(self, marks: Mapping[str, MarkedRun]) -> "Study":
@@ -148,6 +156,7 @@ def load_study(directory: Path) -> Study:
         runs=measured(runs.iloc[instances.index.get_indexer(runs["instance_id"]).argsort(kind="stable")]),
         hubs=Parts(directory, "hubs", "run_id"),
         routes=Parts(directory, "routes", "run_id"),
+        futures=Parts(directory, "futures", "run_id"),
         bounds=Parts(directory, "bounds", "run_id"),
         nodes=Parts(directory, "nodes", "instance_id"),
     )

@@ -1,7 +1,7 @@
 """What a checked solution serves, and why it serves no more."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 
@@ -23,6 +23,7 @@ from hlctdp.problem.bulk import column, positions
 from hlctdp.problem.checker import TOLERANCE, check
 from hlctdp.problem.infeasibility import proven_cause
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.operation import by_future, in_future, operated
 from hlctdp.problem.solution import Solution
 from hlctdp.solutions.traffic import Legs, Traffic
 
@@ -35,7 +36,12 @@ REASONS = {
 
 
 def most_demand(instance: Instance) -> float:
-    """The demand served if every pair had its largest level, or all its levels if they go together."""
+    """The demand served if every pair had its largest level, or all its levels if they go together.
+
+    With futures, it is the mean by their probabilities.
+    """
+    if instance.futures:
+        return math.fsum(one.probability * most_demand(in_future(instance, one)) for one in instance.futures)
     table = instance.commodity_table
     starts = np.flatnonzero(np.diff(service_group(table), prepend=-1))
     return math.fsum(np.maximum.reduceat(table.demand, starts)) if len(starts) else 0.0
@@ -58,7 +64,10 @@ class Unserved:
 
 
 class Explanation:
-    """A solution with the checker's verdict on it. Making one refuses a solution that is not valid."""
+    """A solution with the checker's verdict on it. Making one refuses a solution that is not valid.
+
+    With futures, demand is the mean by their probabilities, and a pair counts if any of them serves it.
+    """
 
     def __init__(self, instance: Instance, solution: Solution) -> None:
         self.instance, self.solution, self.verdict = instance, solution, check(instance, solution)
@@ -86,11 +95,33 @@ class Explanation:
 
     @property
     def served_demand(self) -> float:
-        return math.fsum(self._table.demand[self._served])
+        return math.fsum(self.demands)
+
+    @cached_property
+    def demands(self) -> list[float]:
+        """Of each route."""
+        if not self.instance.futures:
+            return list(self._table.demand[self._served].tolist())
+        chance = {future.name: future.probability for future in self.instance.futures}
+        return [use.demand * chance[use.route.future or ""] for use in self.verdict.routes]
+
+    @cached_property
+    def futures(self) -> dict[str | None, "Explanation"]:
+        """Each future by itself, with the network as built. An ordinary instance has one, of no name."""
+        instance, solution = self.instance, self.solution
+        if not instance.futures or solution.objective is None:
+            return {} if instance.futures else {None: self}
+        parts = zip(instance.futures, by_future(instance, solution), self.verdict.futures, strict=True)
+        return {
+            future.name: Explanation(
+                operated(instance, solution, future, may_link=True), replace(part, objective=use.earnings)
+            )
+            for future, part, use in parts
+        }
 
     @cached_property
     def traffic(self) -> Traffic:
-        return Traffic.of(zip(self.solution.routes, self._table.demand[self._served].tolist(), strict=True))
+        return Traffic.of(zip(self.solution.routes, self.demands, strict=True))
 
     @property
     def links(self) -> Legs:
@@ -112,7 +143,10 @@ class Explanation:
 
     @cached_property
     def unserved(self) -> Unserved:
-        """Judged by the open hubs as they are loaded or, if none is open, by all the candidates."""
+        """Judged by the open hubs as they are loaded or, if none is open, by all the candidates.
+
+        With futures, only each of the `futures` can say.
+        """
         table, group = self._table, service_group(self._table)
         is_served = np.zeros(len(group), dtype=bool)
         is_served[group[self._served[table.demand[self._served] > 0]]] = True

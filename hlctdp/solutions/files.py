@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import repeat
 from pathlib import Path
 
 from hlctdp.errors import InputError
@@ -48,11 +49,12 @@ def require_writable(path: Path, instance: Instance | None) -> None:
 def write_solution(explained: Explanation, path: Path) -> list[Path]:
     """Write the solution, and return the files that hold it."""
     require_writable(path, explained.instance)
+    tables = solution_tables(explained)
     if _ending(path) == ".geojson":
         write_geojson(explained, path)
     else:
-        _write(explained.solution, solution_tables(explained), path)
-    return list(csv_files(path).values()) or [path]
+        _write(explained.solution, tables, path)
+    return [file for title, file in csv_files(path).items() if title in tables] or [path]
 
 
 def write_bare_solution(solution: Solution, path: Path) -> None:
@@ -98,13 +100,14 @@ def read_solution(path: Path) -> Solution:
     stops = zip(routes.names("first_hub"), routes.names("last_hub"), strict=True)
     paths = (tuple(dict.fromkeys(hubs)) if any(hubs) or not has_direct else () for hubs in stops)
     ends = routes.names("origin"), routes.names("destination")
+    futures = [name or None for name in routes.names("future")] if "future" in routes.header else repeat(None)
     try:
         return Solution(
             status=status[0],  # type: ignore[arg-type]
             objective=summary.numbers("objective")[0],
             bound=summary.numbers("bound")[0],
             hubs=tuple(map(OpenHub, hubs.names("node"), hubs.whole_numbers("level"))),
-            routes=tuple(map(Route, *ends, routes.whole_numbers("level"), paths)),
+            routes=tuple(map(Route, *ends, routes.whole_numbers("level"), paths, futures)),
         )
     except InputError as error:
         raise error.within(file=summary.file) from None

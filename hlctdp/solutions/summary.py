@@ -7,10 +7,13 @@ import numpy as np
 from hlctdp.instances.invented import invented_line
 from hlctdp.instances.layout import node_labels
 from hlctdp.problem.extensions import extensions_used
+from hlctdp.problem.operation import in_future
 from hlctdp.problem.solution import counted, gap_pct
 from hlctdp.solutions.explanation import REASONS, Explanation, is_cost_problem, most_demand
 from hlctdp.wording import percent, readable
 
+MOST_FUTURES = 7
+"""Of more futures, the summary lists only the worst and the best."""
 Lines = list[tuple[str, str]]
 """A name and a text for each line."""
 
@@ -32,7 +35,14 @@ def summary(explained: Explanation) -> Lines:
         if solution.objective is None:
             lines += [(first[0], "no solution found"), proof[0]]
         else:
-            lines += [first, *_money(explained, as_cost), *proof, *_service(explained), *_hubs(explained)]
+            lines += [
+                first,
+                *_money(explained, as_cost),
+                *proof,
+                *_service(explained),
+                *_hubs(explained),
+                *_futures(explained, as_cost),
+            ]
     if explained.cause:
         lines.append(("Cause", explained.cause))
     if line := invented_line(explained.instance):
@@ -56,14 +66,18 @@ def _service(explained: Explanation) -> Lines:
     share = (
         f", {percent(served, most)} of the demand ({readable(served)} of {readable(most)})" if most else ""
     )
+    mean = ", on average" * bool(explained.instance.futures)
     lines = [
-        ("Served", f"{explained.served_pairs:,} of {explained.pairs_with_demand:,} pairs with demand{share}")
+        (
+            "Served",
+            f"{explained.served_pairs:,} of {explained.pairs_with_demand:,} pairs with demand{share}{mean}",
+        )
     ]
     if explained.instance.direct is not None:
         direct = explained.traffic.direct
         share = f", {percent(sum(direct.values()), served)} of the served demand" if served else ""
         lines.append(("Direct", f"{counted(len(direct), 'pair')}{share}"))
-    if explained.solution.hubs or explained.solution.routes:
+    if (explained.solution.hubs or explained.solution.routes) and not explained.instance.futures:
         counts = np.bincount(explained.unserved.obstacles, minlength=len(REASONS))
         reasons = [
             f"{reason}: {counts[obstacle]:,}" for obstacle, reason in REASONS.items() if counts[obstacle]
@@ -78,7 +92,8 @@ def _hubs(explained: Explanation) -> Lines:
     required = {hub.node for hub in instance.hubs if hub.required}
     lines = [("Open hubs", f"{len(hubs):,} of {counted(len(instance.hubs), 'candidate')}")]
     load = "load" if instance.loads_last_hub else "collected load"
-    is_single = instance.ties_nodes_to_hubs
+    load = f"highest {load}" if instance.futures else load
+    is_single = instance.ties_nodes_to_hubs and not instance.futures
     places = Counter(used[0] for used in explained.hubs_of_places.values()) if is_single else {}
     for hub in hubs:
         name = hub.node if labels[hub.node] == hub.node else f"{hub.node} ({labels[hub.node]})"
@@ -89,4 +104,32 @@ def _hubs(explained: Explanation) -> Lines:
         if is_single:
             use += f", the hub of {counted(places[hub.node], 'place')}"
         lines.append(("", f"{name}: {use}"))
+    return lines
+
+
+def _futures(explained: Explanation, as_cost: bool) -> Lines:
+    instance, verdict = explained.instance, explained.verdict
+    if not instance.futures:
+        return []
+    counts = {1.0: "the mean of all", 0.0: "that of the worst"}.get(
+        instance.tail, f"the mean of the worst {100 * instance.tail:g}%"
+    )
+    lines = [
+        (
+            "Futures",
+            f"{len(instance.futures):,}, from the worst; the {'cost' if as_cost else 'profit'} is {counts}",
+        )
+    ]
+    ranked = sorted(zip(verdict.futures, instance.futures, strict=True), key=lambda pair: pair[0].earnings)
+    hidden = len(ranked) - (MOST_FUTURES - 1) if len(ranked) > MOST_FUTURES else 0
+    for use, future in ranked[:4] + ranked[-2:] if hidden else ranked:
+        money = f"routes cost {readable(-use.earnings)}" if as_cost else f"earns {readable(use.earnings)}"
+        most = most_demand(in_future(instance, future))
+        parts = [money, *[f"serves {percent(use.served_demand, most or 1)}"] * bool(most)]
+        full = [
+            load / hub.capacity for hub, load in zip(verdict.hubs, use.loads, strict=True) if hub.capacity
+        ]
+        parts += [f"fullest hub {percent(max(full), 1)}"] if full else []
+        lines.append(("", f"{use.name} ({percent(use.probability, 1)}): {', '.join(parts)}"))
+    lines[5:5] = [("", f"... {hidden:,} more, which a workbook lists")] * bool(hidden)
     return lines

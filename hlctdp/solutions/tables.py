@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FORMAT = 3
-"""The tables of format 1 are the first three, and have no column `format`. Format 2 has no direct routes.
+"""The tables of format 1 are the first three, and have no column `format`. Format 2 has neither direct
+routes nor futures.
 
 A reader needs only the columns of `bare_tables`. So a new table, or a new last column, keeps the format.
 """
@@ -32,12 +33,15 @@ HEADERS = {
         "direct_demand direct_cost handling_cost",
         "hubs": "node label level capacity load setup_cost transit_time handling_cost handling_paid",
         "routes": "origin destination first_hub last_hub level demand revenue routing_cost time "
-        "origin_label destination_label first_hub_label last_hub_label direct direct_cost",
+        "origin_label destination_label first_hub_label last_hub_label direct direct_cost future",
         "closed_hubs": "node label levels least_setup_cost most_capacity",
         "unserved": "origin destination reason level demand max_time least_time unit_revenue "
-        "least_unit_cost origin_label destination_label",
+        "least_unit_cost origin_label destination_label future",
         "links": "first_hub last_hub demand link_cost first_hub_label last_hub_label",
         "places": "node label hub hub_label other_hubs sent received",
+        "futures": "future probability weight earnings profit served_demand most_demand "
+        "served_demand_pct failed",
+        "loads": "future node label load capacity",
     }.items()
 }
 FIRST_HEADERS = {
@@ -47,10 +51,11 @@ OWN_HEADERS = (
     *HEADERS.values(),
     *FIRST_HEADERS.values(),
     *(HEADERS["summary"][:count] for count in (20, 23)),
+    HEADERS["unserved"][:11],
 )
 """Every header that hlctdp has ever written."""
 _TEXT = re.compile(
-    "instance|status|cause|invented|allocation|load_rule|reason|direct|node|origin|destination|other_hubs|.*hub|.*label"
+    "instance|status|cause|invented|allocation|load_rule|reason|direct|future|failed|node|origin|destination|other_hubs|.*hub|.*label"
 )
 
 Row = Sequence[object]
@@ -60,17 +65,23 @@ Labels = dict[str, str]
 def solution_tables(explained: Explanation) -> dict[str, Iterator[Row]]:
     """The rows of each table, header first. They are made as they are written."""
     label = dict(zip(explained.instance.nodes, node_labels(explained.instance), strict=True))
-    return {title: chain([HEADERS[title]], rows(explained, label)) for title, rows in _ROWS.items()}
+    return {
+        title: chain([HEADERS[title]], rows(explained, label))
+        for title, rows in (_ROWS | (_FUTURE_ROWS if explained.instance.futures else {})).items()
+    }
 
 
 def bare_tables(solution: Solution) -> dict[str, Iterator[Row]]:
     """The tables that hold the solution itself. The cells that would need its instance are empty."""
     figures = {key: getattr(solution, key) for key in ("status", "objective", "bound", "gap_pct")}
     summary = figures | {"open_hubs": len(solution.hubs), "format": format_of(solution) + 1}
+    blanks = [None] * (HEADERS["routes"].index("future") - 5)
     rows: dict[str, Iterable[Row]] = {
         "summary": [[summary.get(column) for column in HEADERS["summary"]]],
         "hubs": ((hub.node, None, hub.level) for hub in solution.hubs),
-        "routes": ((r.origin, r.destination, *_stops(r), r.level) for r in solution.routes),
+        "routes": (
+            (r.origin, r.destination, *_stops(r), r.level, *blanks, r.future) for r in solution.routes
+        ),
     }
 
     def padded(title: str) -> Iterator[Row]:
@@ -134,7 +145,14 @@ def _routes(explained: Explanation, label: Labels) -> Iterator[Row]:
     for use in explained.verdict.routes:
         nodes = use.route.origin, use.route.destination, *_stops(use.route)
         figures = use.route.level, use.demand, use.revenue, use.routing_cost, use.time
-        yield (*nodes, *figures, *map(label.get, nodes), "no" if use.route.hubs else "yes", use.direct_cost)
+        yield (
+            *nodes,
+            *figures,
+            *map(label.get, nodes),
+            "no" if use.route.hubs else "yes",
+            use.direct_cost,
+            use.route.future,
+        )
 
 
 def _closed_hubs(explained: Explanation, label: Labels) -> Iterator[Row]:
@@ -151,6 +169,10 @@ def _closed_hubs(explained: Explanation, label: Labels) -> Iterator[Row]:
 
 
 def _unserved(explained: Explanation, label: Labels) -> Iterator[Row]:
+    return ((*row, name) for name, part in explained.futures.items() for row in _unserved_in(part, label))
+
+
+def _unserved_in(explained: Explanation, label: Labels) -> Iterator[Row]:
     table, unserved = explained.instance.commodity_table, explained.unserved
     d, c = unserved.levels, table.owner[unserved.levels]
     ends = table.origin[c], table.destination[c]
@@ -196,6 +218,29 @@ def _places(explained: Explanation, label: Labels) -> Iterator[Row]:
         yield place, label[place], *uses, sent[place], received[place]
 
 
+def _futures(explained: Explanation, _: Labels) -> Iterator[Row]:
+    verdict, failed = explained.verdict, {future.name: future.failed for future in explained.instance.futures}
+    for use, part in zip(verdict.futures, explained.futures.values(), strict=False):
+        profit, most = use.earnings - verdict.setup_cost - verdict.link_cost, most_demand(part.instance)
+        served = use.served_demand, most, 100 * (use.served_demand / most) if most else None
+        yield (
+            use.name,
+            use.probability,
+            use.weight,
+            use.earnings,
+            profit,
+            *served,
+            "; ".join(failed[use.name]) or None,
+        )
+
+
+def _loads(explained: Explanation, label: Labels) -> Iterator[Row]:
+    for use in explained.verdict.futures:
+        for hub, load in zip(explained.verdict.hubs, use.loads, strict=True):
+            yield use.name, hub.node, label[hub.node], load, hub.capacity
+
+
+_FUTURE_ROWS = {"futures": _futures, "loads": _loads}
 _ROWS: dict[str, Callable[[Explanation, Labels], Iterator[Row]]] = {
     "summary": _summary,
     "hubs": _hubs,

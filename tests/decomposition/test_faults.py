@@ -8,9 +8,9 @@ import pytest
 import hlctdp
 from hlctdp.decomposition import monitor
 from hlctdp.decomposition.leaves.solver import LeafSolver
-from hlctdp.decomposition.relaxation import solver
+from hlctdp.decomposition.relaxation.routing import Routing
 from hlctdp.decomposition.tuning import Gradient, Tuning
-from tests.support import CASES, brute_force, extended_instance
+from tests.support import CASES, brute_force, extended_instance, uncertain_instance
 from tests.support.stepping import states
 
 
@@ -54,15 +54,18 @@ def test_one_huge_cost_does_not_set_the_scale(name):
 @pytest.mark.parametrize("fault", [np.nan, np.inf])
 @pytest.mark.parametrize("seed", range(12))
 def test_multipliers_that_overflow_never_prune(seed, fault, monkeypatch):
-    move, rng = solver.move_commodities, np.random.default_rng(seed)
+    end_pass, rng = Routing.end_pass, np.random.default_rng(seed)
 
-    def overflowing(rows, block, sites, centre, *others):
-        move(rows, block, sites, centre, *others)
-        spoilt = (block.toll, block.links["toll"], block.rule, centre.mu, centre.y)[rng.integers(5)]
-        spoilt[rng.random(spoilt.shape) < 0.01] = fault
+    def overflowing(self):
+        block = self.blocks[0]
+        spoilt = (block.toll, block.links["toll"], block.rule, self._mu, self._own.ahead.site)[
+            rng.integers(5)
+        ]
+        spoilt[rng.random(spoilt.shape) < 0.05] = fault
+        end_pass(self)
 
-    monkeypatch.setattr(solver, "move_commodities", overflowing)
-    instance = extended_instance(seed, allocation=True)
+    monkeypatch.setattr(Routing, "end_pass", overflowing)
+    instance = extended_instance(seed, allocation=True) if seed % 3 else uncertain_instance(seed)
     optimum = brute_force(instance)
     with np.errstate(invalid="ignore"):
         last = states(instance, Tuning())[-1]

@@ -25,6 +25,7 @@ from tests.support import (
     extended_instance,
     mixed_instance,
     rescaled,
+    uncertain_instance,
     with_extremes,
 )
 from tests.support.proofs import assert_proves
@@ -47,6 +48,7 @@ def test_known_optima(case, optimum, monkeypatch):
 
 def test_the_seeds_cover_every_key_and_outcome():
     instances = [mixed_instance(seed) for seed in range(90)]
+    instances += map(uncertain_instance, range(30))
     used = Counter(key for instance in instances for key in extensions_used(instance))
     outcomes = Counter("none" if best is None else best < 0 for best in map(brute_force, instances))
     assert min(used[key] for key in EXTENSIONS) >= 10 and min(outcomes[x] for x in ("none", True, False)) >= 4

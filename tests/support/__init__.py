@@ -11,7 +11,9 @@ from tests.support.generator import (
     mixed_instance,
     random_instance,
     rescaled,
+    uncertain_instance,
     with_extremes,
+    with_futures,
     with_routes,
 )
 from tests.support.planner import planners_instance
@@ -21,6 +23,7 @@ __all__ = [
     "CASES",
     "CONFIGURATIONS",
     "EXTENDED_OPTIMA",
+    "FUTURE_OPTIMA",
     "KNOWN_OPTIMA",
     "ROUTE_OPTIMA",
     "brute_force",
@@ -30,7 +33,9 @@ __all__ = [
     "planners_instance",
     "random_instance",
     "rescaled",
+    "uncertain_instance",
     "with_extremes",
+    "with_futures",
     "with_routes",
 ]
 
@@ -43,13 +48,16 @@ KNOWN_OPTIMA = {
     "congestion_misses_deadline": 79,
     "nothing_pays": 0,
 }
-EXTENDED_OPTIMA, ALLOCATION_OPTIMA, ROUTE_OPTIMA = (
+EXTENDED_OPTIMA, ALLOCATION_OPTIMA, ROUTE_OPTIMA, FUTURE_OPTIMA = (
     {
         f"{folder}/{row['case']}": None if row["optimum"] == "infeasible" else float(row["optimum"])
         for row in csv.DictReader((CASES / folder / "optima.csv").read_text().splitlines())
     }
-    for folder in ("extended", "allocation", "routes")
+    for folder in ("extended", "allocation", "routes", "futures")
 )
-"""The cases with the keys of format 2, those of format 3, and direct routes. None stands for infeasible."""
+"""The cases with the keys of format 2, those of format 3, direct routes and futures.
+
+None stands for infeasible.
+"""
 CONFIGURATIONS = [*product(("F1", "F2"), ("none", "paper", "full")), ("F3", "full")]
 """Each formulation with each preset that it tells apart."""

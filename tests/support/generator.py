@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 import hlctdp
+from hlctdp import Future
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 
 
@@ -144,6 +145,32 @@ def with_routes(instance, seed):
         direct=float(rng.choice([0, 1, 2, 3, 5], p=[0.04, 0.16, 0.3, 0.3, 0.2])),
         direct_cost=fixed,
     )
+
+
+def with_futures(instance, seed):
+    """The instance with one to four futures, which may differ in anything, and any `tail`."""
+    rng, shape = np.random.default_rng([seed, 7]), instance.cost.shape
+    count, failing = rng.choice([1, 2, 3, 4], p=[0.1, 0.3, 0.35, 0.25]), rng.choice([0, 0.15, 0.35])
+    chances, differing = rng.integers(1, 5, count), rng.choice([0, 0.5, 1], p=[0.2, 0.5, 0.3])
+
+    def scale():
+        matrix = rng.choice([0, 0.5, 1, 1.5, 2], shape, p=[0.08, 0.27, 0.3, 0.25, 0.1])
+        return 1.0 if rng.random() >= differing else matrix if rng.random() < 0.5 else rng.uniform(0.5, 1.6)
+
+    futures = [
+        Future(
+            f"f{number}", chance / chances.sum(), scale(), scale(),
+            rng.uniform(0.5, 1.5) if rng.random() < differing / 2 else 1.0,
+            [hub.node for hub in instance.hubs if rng.random() < failing],
+        )
+        for number, chance in enumerate(chances)
+    ]  # fmt: skip
+    return replace(instance, futures=futures, tail=float(rng.choice([1, 1, 1, 0.7, 0.5, 0.2, 0])))
+
+
+def uncertain_instance(seed, **sizes):
+    """An instance with futures, which may use any other key."""
+    return with_futures(mixed_instance(seed, **({"hubs": 3, "commodities": 5} | sizes)), seed)
 
 
 def mixed_instance(seed, **sizes):

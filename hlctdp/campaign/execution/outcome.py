@@ -18,9 +18,11 @@ from hlctdp.problem.extensions import may_open_nothing
 from hlctdp.problem.files import read_instance, read_solution, write_solution
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.keys import CHARGES
+from hlctdp.problem.operation import in_future
 from hlctdp.problem.refutation import Mark, refuted_bound, refutes
 from hlctdp.problem.solution import Solution
 from hlctdp.problem.status import Ending, Status
+from hlctdp.solutions.explanation import most_demand
 
 MAX_POINTS = 400
 """Bounds over time are thinned to about this many; the attempt's own file keeps them all."""
@@ -75,6 +77,10 @@ def store_outcome(folder: RunFolder, spec: Spec, decisive: Attempt, seen: Observ
     write_solution(solution, folder.path / "solution.json")
     _write_part(folder, "hubs", [asdict(hub) for hub in verdict.hubs])
     _write_part(folder, "routes", [_route_row(use) for use in verdict.routes])
+    if instance.futures and solution.objective is not None:
+        most = (most_demand(in_future(instance, future)) for future in instance.futures)
+        rows = [asdict(use) | {"future": use.name, "most_demand": next(most)} for use in verdict.futures]
+        _write_part(folder, "futures", rows)
     _write_part(folder, "bounds", _thinned(decisive.progress()))
     paid = {name: None if solution.objective is None else getattr(verdict, name) for name in CHARGES}
     records.save(folder.record_path, {**record, **paid})
@@ -114,6 +120,7 @@ def _route_row(use: RouteUse) -> dict[str, Any]:
         "revenue": use.revenue,
         "routing_cost": use.routing_cost,
         "time": use.time,
+        "future": route.future,
     }
 
 

@@ -176,6 +176,7 @@ def _figures(instance: Instance) -> dict[str, Any]:
         "R": int(table.level_count.max(initial=0)),
         "candidates": len(instance.hubs),
         "commodities": len(table),
+        "futures": len(instance.futures),
         "problem": "classical" if is_cost_problem(instance) else "profit",
         "most_demand": most_demand(instance),
         "extensions": list(extensions_used(instance)),

@@ -18,11 +18,11 @@ _ANY_SIZE = (10**9, 10**9)
 
 def dimensions(instance: PlannedInstance) -> Dimensions:
     return Dimensions(
-        C=instance.commodities,
+        C=instance.commodities * (instance.futures or 1),
         K=instance.candidates,
         L=instance.L,
         R=instance.R,
-        allocated=instance.n * (instance.setting("allocation") == "single"),
+        allocated=instance.n * (instance.futures or 1) * (instance.setting("allocation") == "single"),
         classical=instance.problem == "classical",
     )
 

@@ -35,6 +35,9 @@ def collect(plan: Plan) -> int:
         "runs": [pa.Table.from_pylist(rows, SCHEMAS["runs"])],
         "hubs": (_stored(row, "hubs") for row in finished),
         "routes": (_stored(row, "routes") for row in finished),
+        "futures": (
+            _stored(row, "futures") for row in finished if row["futures"] and row["objective"] is not None
+        ),
         "bounds": (_without_withdrawn(_stored(row, "bounds"), row["bound"]) for row in finished),
         "nodes": _nodes(plan),
     }

@@ -21,6 +21,7 @@ COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
         ("recipe", _TEXT, "The parameters of the recipe, as JSON; null for an instance file"),
         ("candidates", _INT, "Candidate hubs"),
         ("commodities", _INT, "Commodities"),
+        ("futures", _INT, "Futures; 0 for an ordinary instance"),
         (
             "problem",
             _TEXT,
@@ -94,7 +95,7 @@ COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
         (
             "load",
             _REAL,
-            "Demand of the routes that pass it or, if loads are collected, that start through it",
+            "Demand of the routes that pass it, or if collected start through it; the highest of any future",
         ),
         ("handling_cost", _REAL, "What a unit pays there"),
         ("handling_paid", _REAL, "What all routes pay there, as a part of their routing cost"),
@@ -110,6 +111,17 @@ COLUMNS: dict[str, list[tuple[str, pa.DataType, str]]] = {
         ("revenue", _REAL, "Revenue of the whole demand"),
         ("routing_cost", _REAL, "Routing cost of the whole demand"),
         ("time", _REAL, "Travel and transit time"),
+        ("future", _TEXT, "The future in which it runs; null for an ordinary instance"),
+    ],
+    "futures": [
+        ("run_id", _TEXT, "The run, if its instance has futures and it has a solution"),
+        ("future", _TEXT, "Name of the future"),
+        ("probability", _REAL, "Its probability"),
+        ("weight", _REAL, "How far it counts in the profit"),
+        ("earnings", _REAL, "What its routes earn"),
+        ("served_demand", _REAL, "The demand that they serve"),
+        ("most_demand", _REAL, "Its demand if every commodity is served as fully as its levels allow"),
+        ("loads", pa.list_(pa.field("element", _REAL)), "The load of each open hub, in the order of `hubs`"),
     ],
     "bounds": [
         ("run_id", _TEXT, "The run"),

@@ -65,6 +65,7 @@ class PlannedInstance:
     candidates: int
     commodities: int
     layout: str
+    futures: int = 0
     problem: str = "profit"
     most_demand: float | None = None
     settings: dict[str, Any] = field(default_factory=dict)

@@ -16,7 +16,19 @@ from hlctdp.problem.status import FAILED, Status
 Row = dict[str, Any]
 
 _COUNTS = ("binaries", "continuous", "constraints", "nonzeros")
-_DESCRIBED = "network", "alpha", "gamma", "n", "L", "R", "candidates", "commodities", "problem", "most_demand"
+_DESCRIBED = (
+    "network",
+    "alpha",
+    "gamma",
+    "n",
+    "L",
+    "R",
+    "candidates",
+    "commodities",
+    "futures",
+    "problem",
+    "most_demand",
+)
 _KILLED = "the job ended without a word; it was killed, its node failed, or the disk was full"
 
 

@@ -23,7 +23,7 @@ SCHEMAS = {
 }
 
 _EARLIER: dict[str, Any] = {name: key.default for name, key in SETTINGS.items()}
-_EARLIER |= {"problem": "profit", "scenario": "{}", "own": False, "handling_paid": 0.0}
+_EARLIER |= {"problem": "profit", "scenario": "{}", "own": False, "futures": 0, "handling_paid": 0.0}
 """The value of a column that a table of an earlier format lacks, if that is not null."""
 
 
@@ -60,8 +60,15 @@ def read_description(directory: StrPath) -> Description:
     )
 
 
+def is_older_than(directory: StrPath, name: str) -> bool:
+    """Whether the campaign's tables are of a format that did not have table `name` yet."""
+    return name == "futures" and _header(Path(directory, "runs.parquet"))["format"] < 4
+
+
 def read_table(directory: StrPath, name: str) -> pa.Table:
     """Table `name` of the campaign in `directory`, with exactly the columns of its schema."""
+    if is_older_than(directory, name):
+        return SCHEMAS[name].empty_table()
     with open_table(directory, name) as file:
         return conformed(file.read(), name)
 

@@ -15,10 +15,8 @@ from hlctdp.decomposition.jit import approximate_inline_kernel, approximate_kern
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.relaxation.multipliers import ActiveSites, BlockState, Sums
 from hlctdp.decomposition.relaxation.projection import LOWEST, ONE, ZERO, threshold_of
-from hlctdp.problem.arrays import Bools, Floats
+from hlctdp.problem.arrays import Bools
 
-BISECTIONS = 30
-LONGEST_MOVE = 1e20
 NEARLY_ONE = np.float32(1.00001)
 
 
@@ -26,37 +24,17 @@ class Steps(NamedTuple):
     """Step sizes. A commodity divides that of x by its weight, and multiplies that of lambda and nu."""
 
     option: float
-    site: Floats  # (K,) for y
     toll: float
-    capacity: Floats  # (S,) for mu
-
-
-class Centre(NamedTuple):
-    """The variables that all commodities share."""
-
-    y: Floats  # (S,)
-    mu: Floats  # (S,)
-    y_total: Floats  # (S,) the sum of y over the steps
-    site_ahead: Singles  # (S,)
-    hub_ahead: Singles  # (K + 1,)
-    rent: Singles  # (T + 1,) what a unit of load pays at each column
-    moved: Singles  # (S,) y before its projection
-    income: Floats  # (S,) what a site gets from allocations
-
-    @classmethod
-    def of(cls, y: Floats, mu: Floats, sites: ActiveSites) -> "Centre":
-        site_ahead, moved = np.zeros((2, len(y)), np.float32)
-        hub_ahead, rent = (
-            np.zeros(size + 1, np.float32) for size in (len(sites.forced), sites.last_start + len(y))
-        )
-        return cls(y, mu, np.zeros(len(y)), site_ahead, hub_ahead, rent, moved, np.zeros(len(y)))
 
 
 class Ahead(NamedTuple):
-    """The choices that tolls are paid for, at 2 new - old."""
+    """The choices that tolls are paid for, at 2 new - old, and the prices of load."""
 
+    site: Singles  # (S,) y
+    hub: Singles  # (K + 1,)
     payee: Singles  # (E, S) y, or z under single allocation
     link: Singles  # (K + 1, K + 1)
+    rent: Singles  # (T + 1,) mu at each column
     pi: Singles  # (P, S) what the load of each place pays beside mu
     is_large: Bools  # (P,) the place has a pi
 
@@ -80,78 +58,13 @@ class StepScratch(NamedTuple):
         return cls._make([*by_option, *np.zeros((2, block.toll.shape[1]), np.float32), *by_link])
 
 
-@approximate_inline_kernel
-def move_sites(sites: ActiveSites, centre: Centre, sums: Sums, steps: Steps, with_mu: bool) -> None:
-    """mu += step * (load - capacity * y), which ends the step before. Then y += step * gain, projected."""
-    y, mu = centre.y, centre.mu
-    for k in range(len(sites.forced)):
-        sunk = sites.setup_cost[sites.hub_start[k]] * sites.forced[k]
-        for s in range(sites.hub_start[k], sites.hub_start[k + 1]):
-            paid, load = centre.income[s], 0.0
-            for b in range(len(sums.load)):
-                paid += (0.0 if sites.toll_per_side else sums.toll[b, 0, s]) - sums.rule[b, k]
-                load += sums.load[b, s]
-            if with_mu:
-                mu[s] = max(
-                    0.0, mu[s] + steps.capacity[s] * (load - sites.capacity[s] * centre.site_ahead[s])
-                )
-            centre.rent[s] = centre.rent[sites.last_start + s] = mu[s]
-            gain = mu[s] * sites.capacity[s] - (sites.setup_cost[s] - sunk) + paid
-            centre.moved[s] = y[s] + max(steps.site[k] * gain, -LONGEST_MOVE)
-
-    _project_sites(sites, centre, steps, _cardinality_price(sites, centre, steps))
-    for k in range(len(sites.forced)):
-        centre.hub_ahead[k] = 0
-        for s in range(sites.hub_start[k], sites.hub_start[k + 1]):
-            new = centre.site_ahead[s]
-            centre.site_ahead[s], y[s] = 2 * new - y[s], new
-            centre.hub_ahead[k] += centre.site_ahead[s]
-            centre.y_total[s] += new
-
-
-@approximate_inline_kernel
-def _cardinality_price(sites: ActiveSites, centre: Centre, steps: Steps) -> float:
-    """What to take from each hub's gain so that the projected y keep the limits on the number of hubs."""
-    opened = _project_sites(sites, centre, steps, 0.0)
-    wanted = min(max(opened, sites.min_hubs), sites.max_hubs)
-    if wanted == opened:
-        return 0.0
-    near, far = 0.0, (1.0 if opened > wanted else -1.0) / steps.site[0]
-    while (_project_sites(sites, centre, steps, far) - wanted) * far > 0 and abs(far) < LONGEST_MOVE:
-        near, far = far, 4 * far
-    low, high = min(near, far), max(near, far)
-    for _ in range(BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if _project_sites(sites, centre, steps, middle) > wanted else (low, middle)
-    return high
-
-
-@approximate_inline_kernel
-def _project_sites(sites: ActiveSites, centre: Centre, steps: Steps, price: float) -> float:
-    """Project on sum y <= 1 for each hub, or = 1 if it must open, into `site_ahead`. Returns the total."""
-    total = 0.0
-    for k in range(len(sites.forced)):
-        begin, end, top = sites.hub_start[k], sites.hub_start[k + 1], np.float32(-np.inf)
-        for s in range(begin, end):
-            top = max(top, centre.moved[s])
-        threshold = threshold_of(
-            centre.moved[begin:end],
-            end - begin,
-            top - ONE if sites.forced[k] else max(top - ONE, np.float32(price * steps.site[k])),
-        )
-        for s in range(begin, end):
-            centre.site_ahead[s] = min(max(centre.moved[s] - threshold, ZERO), ONE)
-            total += centre.site_ahead[s]
-    return total
-
-
 @approximate_kernel
 def move_commodities(
-    rows: Commodities, block: BlockState, sites: ActiveSites, centre: Centre, ahead: Ahead, steps: Steps,
+    rows: Commodities, block: BlockState, sites: ActiveSites, ahead: Ahead, steps: Steps,
     scratch: StepScratch, sums: Sums, b: int,
 ) -> None:  # fmt: skip
     """x += step * reduced, projected. Then lambda and nu += step * violation, clipped at 0. Sums block b."""
-    count, last_start, paid, paid_for_links = len(centre.y), sites.last_start, sums.toll[b], sums.link[b]
+    count, last_start, paid, paid_for_links = len(ahead.site), sites.last_start, sums.toll[b], sums.link[b]
     _clear(paid)
     _clear(paid_for_links)
     _clear(sums.place_load[b])
@@ -172,7 +85,7 @@ def move_commodities(
         for s in range(count * has_pi):
             scratch.pi[s], scratch.pi[last_start + s] = ahead.pi[i, s], ahead.pi[j, s] * received
         lowest = max(tau * np.float32(rows.outside[c]), LOWEST)
-        size, threshold = _move_options(block, centre, scratch, loads, c, tau, lowest, has_pi)
+        size, threshold = _move_options(block, ahead.rent, scratch, loads, c, tau, lowest, has_pi)
         for t in range(size * has_pi):
             option = block.options[scratch.rival_at[t]]
             load = (2 * max(scratch.rivals[t] - threshold, ZERO) - option.x) * option.demand
@@ -195,7 +108,7 @@ def move_commodities(
         for side in range(2):
             k = sites.undecided[rows.destination[c] if side else rows.origin[c]]
             if k < len(sites.forced):
-                violation = leaving[side] + centre.hub_ahead[k] - ONE
+                violation = leaving[side] + ahead.hub[k] - ONE
                 block.rule[c, side] = max(ZERO, block.rule[c, side] + sigma * violation)
                 sums.rule[b, k] += block.rule[c, side]
     for s in range(count):
@@ -212,7 +125,7 @@ class _Loads(NamedTuple):
 @approximate_inline_kernel
 def _move_options(
     block: BlockState,
-    centre: Centre,
+    rent: Singles,
     scratch: StepScratch,
     loads: _Loads,
     c: int,
@@ -226,7 +139,7 @@ def _move_options(
     usually equals that of the options that are positive now. The `lowest` is that of using no hub.
     """
     begin, end, options = np.uint64(block.start[c]), np.uint64(block.start[c + 1]), block.options
-    toll, moved, rent = block.toll[c], scratch.moved, centre.rent
+    toll, moved = block.toll[c], scratch.moved
     at_origin, at_destination = block.rule[c, 0], block.rule[c, 1]
     top, support_sum, support = lowest, ZERO, ZERO
     is_plain = (loads.last_start == 0) & (loads.last_share == ONE) & (len(block.links) == 0)

@@ -11,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hlctdp.decomposition.commodities import Commodities
+from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.options import Records, Singles
+from hlctdp.decomposition.region import Region, run_starts
+from hlctdp.decomposition.switches import UNDECIDED
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 OPTION = np.dtype(
@@ -50,6 +53,26 @@ class ActiveSites(NamedTuple):
     toll_per_side: bool  # as in `Legs`
     loads_last: bool
     last_start: int  # the first column of the last sites: S with a toll for each side, or else 0
+
+    @classmethod
+    def of(cls, data: Data, region: Region, sites: Ints) -> "ActiveSites":
+        hub = data.site_hub[sites]
+        starts, links = run_starts(hub), region.switches[data.places :]
+        hubs, forced = hub[starts], region.forced[hub[starts]]
+        undecided, tolled = np.full(len(data.first_cost), len(hubs)), np.zeros((0, 0), np.bool_)
+        if not data.places:  # else the rule follows from each hub's allocation to itself
+            undecided[data.hub_node[hubs[~forced]]] = np.flatnonzero(~forced)
+        if len(links):
+            tolled = links[np.ix_(hubs, hubs)] == UNDECIDED
+            if len(data.forced_cost):  # beside a hub that must open, the other's own toll will do
+                tolled |= (data.forced_cost[np.ix_(hubs, hubs)] > 0) & np.outer(~forced, ~forced)
+            tolled = np.pad(tolled, (0, 1))
+        return cls(
+            data.capacity[sites], data.setup_cost[sites], hub, np.append(starts, len(sites)),
+            positions(np.arange(len(region.forced)), hubs, len(hubs)), forced, undecided, tolled,
+            float(region.min_hubs), float(region.max_hubs), data.places > 0, data.loads_last,
+            len(sites) if data.places else 0,
+        )  # fmt: skip
 
 
 class BlockState(NamedTuple):
@@ -107,3 +130,10 @@ class Sums(NamedTuple):
             np.zeros((blocks, count)),
             np.zeros((blocks, payees, count), np.float32),
         )
+
+
+def positions(items: Ints, among: Ints, absent: int) -> Ints:
+    """Where each of the `items` stands `among` the others."""
+    position = np.full(max(items.max(initial=0), among.max(initial=0)) + 1, absent)
+    position[among] = np.arange(len(among))
+    return position[items]

@@ -16,8 +16,8 @@ from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.jit import approximate_inline_kernel
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.region import Region
-from hlctdp.decomposition.relaxation.gradient import Centre
-from hlctdp.decomposition.relaxation.multipliers import DIVERGED, ActiveSites, Sums
+from hlctdp.decomposition.relaxation.multipliers import DIVERGED, ActiveSites
+from hlctdp.decomposition.relaxation.siting import Centre
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 V, SUBSIDY, FINE = range(3)
@@ -128,7 +128,7 @@ def move_pairs(
     now: Pairs,
     sites: ActiveSites,
     centre: Centre,
-    sums: Sums,
+    link_toll: Floats,
     link_ahead: Singles,
     primal: float,
     dual: float,
@@ -143,11 +143,8 @@ def move_pairs(
             first, last = now.position[k], now.position[m]
             y_k, y_m = centre.hub_ahead[first], centre.hub_ahead[last]
             gain = now.due[k] + now.due[m] - now.cost[k, m] - subsidy[k, m] - subsidy[m, k] + fine[k, m]
-            for b in range(len(sums.link) * (now.tolled[k, m] | now.tolled[m, k])):
-                gain += (
-                    sums.link[b, first, last] * now.tolled[k, m]
-                    + sums.link[b, last, first] * now.tolled[m, k]
-                )
+            gain += link_toll[first, last] if now.tolled[k, m] else 0.0
+            gain += link_toll[last, first] if now.tolled[m, k] else 0.0
             weight = now.weight + (now.reach[k, m] + now.reach[m, k]) / 4
             new = min(max(v[k, m] + (primal / weight * gain if weight else 0.0), 0.0), 1.0)
             ahead, v[k, m] = 2 * new - v[k, m], new

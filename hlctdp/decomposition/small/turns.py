@@ -49,7 +49,9 @@ class Turns:
         search, queue, seconds = self._search, self._search.queue, clock.now() - self._resumed
         if seconds >= self._tuning.turn:
             end = clock.now() + seconds * self._tuning.annealing_time
-            is_plain = not (len(search.data.switch_cost) or len(search.data.pair_cost))
+            is_plain = not (
+                len(search.data.switch_cost) or len(search.data.pair_cost) or search.data.stated_futures
+            )
             while is_plain and clock.now() < end and not queue.stopped.is_set():
                 search.incumbent.refresh()
                 if found := self._annealing.step(search.incumbent.profit):

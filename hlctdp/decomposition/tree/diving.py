@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hlctdp.decomposition.leaves.knapsack.search import Spent
-from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.switches import UNDECIDED
 from hlctdp.decomposition.tree.networks import Networks
@@ -41,11 +40,12 @@ class Diving:
             )
             if node.region.has_its_sites or is_whole:
                 network = Region.network(data, lp.sites, lp.switched)
-                if (bound := networks.evaluate(network, networks.incumbent.cutoff).proven) > top:
+                found = networks.evaluate(network, networks.incumbent.cutoff)
+                if (bound := min(found.bound, found.proven)) > top:
                     best, top = network, bound
             if is_whole or node.bound - top < data.tuning.guessing.dive_gap:
                 break
         if best is not None and top > max(self._best_bound, networks.incumbent.cutoff):
             self._best_bound = top
-            yield from LeafSolver(networks.leaf(best)).dive()
+            yield from networks.dive(best)
         return None if best is None else rounding._replace(sites=best.sites)

@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from hlctdp.decomposition.leaves.knapsack.search import Spent
-from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.tree.networks import Evaluation, Networks
 from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
 from hlctdp.problem.arrays import Floats, Ints
@@ -28,7 +27,7 @@ class LocalSearch:
         """Search from a rounded LP solution, if it is good enough. Yields after each step."""
         networks, sites = self._networks, rounding.sites
         self._switched = rounding.given_hubs(self._data)
-        self._effort += self._tuning.moves_per_node * len(self._data.source)
+        self._effort += self._tuning.moves_per_node * self._data.size
         worthwhile = self._best_bound - self._tuning.worth_improving * abs(self._best_bound)
         if self._evaluate(networks, sites, min(worthwhile, networks.incumbent.cutoff)).bound <= worthwhile:
             return
@@ -39,7 +38,7 @@ class LocalSearch:
         if (bound := self._evaluate(networks, sites).bound) > self._best_bound:
             self._best_bound = bound
             if bound > networks.incumbent.cutoff:
-                yield from LeafSolver(networks.leaf(networks.network(sites, switched=self._switched))).dive()
+                yield from networks.dive(networks.network(sites, switched=self._switched))
 
     def _descend(self, networks: Networks, sites: Ints, rounding: Rounding) -> Generator[Spent, None, Ints]:
         current, guide = self._evaluate(networks, sites), networks.guide
@@ -75,7 +74,7 @@ class LocalSearch:
     def _guess(self, sites: Ints, prices: Floats, other: Ints) -> Floats:
         """Each site of the other network gets the price of the nearest of these."""
         hub = self._data.site_hub
-        return prices[self._data.transfer_time[hub[other, None], hub[sites]].argmin(axis=1)]
+        return prices[..., self._data.transfer_time[hub[other, None], hub[sites]].argmin(axis=1)]
 
     def _neighbours(self, sites: Ints, rounding: Rounding) -> Iterator[Ints]:
         """The networks with one fractional site dropped, resized, swapped for one nearby, or added."""

@@ -1,12 +1,15 @@
 """Evaluating networks by their LP, each at most once."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.incumbent import Incumbent
+from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.leaf import Leaf
 from hlctdp.decomposition.leaves.network_lp import NetworkLP
+from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.tree.allocation import reallocated
 from hlctdp.decomposition.workers import Share
@@ -69,13 +72,20 @@ class Networks:
             guess = known.prices
         elif self.guide is not None:
             guess = self.guide.evaluate(network, guess=guess).prices
+        self._known[key] = self._solve(network, enough, guess)
+        return self._known[key]
+
+    def _solve(self, network: Region, enough: float, guess: Floats | None) -> Evaluation:
         lp = NetworkLP(self.data, network, self._share)
         priced, solved = lp.solve(guess, enough + lp.setup_cost)
-        self._listed += len(self.data.source)
+        self._listed += self.data.size
         if (leaf := Leaf(lp, priced, self.incumbent)).is_open and solved:
             leaf.round_greedily()
-        self._known[key] = Evaluation(leaf.bound - lp.setup_cost, priced.prices, solved, leaf.total_bound)
-        return self._known[key]
+        return Evaluation(leaf.bound - lp.setup_cost, priced.prices, solved, leaf.total_bound)
+
+    def dive(self, network: Region) -> Iterator[Spent]:
+        """Look for a better solution in the network than its evaluation has offered."""
+        return LeafSolver(self.leaf(network)).dive()
 
     def leaf(self, network: Region) -> Leaf:
         lp = NetworkLP(self.data, network, self._share)

@@ -82,7 +82,7 @@ class Tree:
         y = np.zeros(len(data.site_hub))
         y[relaxation.sites] = relaxation.mean_y
         rounding, active = (
-            Rounding.of(data, region, y, relaxation.switching.mean()),
+            Rounding.of(data, region, y, relaxation.switched()),
             node.active | region.forced,
         )
         entering = np.empty(0, np.int64)
@@ -143,7 +143,10 @@ class Tree:
 
     def _warm_start(self, node: Node, point: Point) -> Point:
         """The node's own point while there is room for it, or else the one that it started from."""
-        if self._stored_bytes + point.nbytes > warm_start_bytes(len(self.data.source)) and node.start.blocks:
+        if (
+            self._stored_bytes + point.nbytes > warm_start_bytes(self.data.size)
+            and node.start.futures[0].blocks
+        ):
             return node.start
         self._account(point.nbytes)
         weakref.finalize(point, self._account, -point.nbytes)
@@ -176,10 +179,11 @@ def _without_idle_links(data: Data, region: Region, share: Share) -> Region | No
     if not (region.switches[data.places :] == UNDECIDED).any():
         return region
     hub, switches = data.site_hub[region.sites], region.switches.copy()
-    choices = NetworkLP(data, region, share).at(np.zeros(len(hub)), math.inf).choices
-    links, served = switches[data.places :], choices.first < len(hub)
-    is_idle = links == UNDECIDED
-    is_idle[hub[choices.first[served]], hub[choices.end[served]]] = False
+    is_idle = (links := switches[data.places :]) == UNDECIDED
+    for future in (data.futures[f] for f in data.groups(hub)[0]):
+        choices = NetworkLP(future, region.within(future), share).at(np.zeros(len(hub)), math.inf).choices
+        served = choices.first < len(hub)
+        is_idle[hub[choices.first[served]], hub[choices.end[served]]] = False
     links[is_idle] = OFF
     return replace(region, switches=switches).narrowed(data)
 

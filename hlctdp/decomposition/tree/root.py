@@ -23,7 +23,7 @@ def greedy_hubs(data: Data, region: Region) -> tuple[Ints, int]:
     It sees only the first and last legs, as if each node sent all its demand to its nearest hub. Half of a
     shorter leg counts as saved, since the leg between the hubs may grow.
     """
-    rows, nodes = data.commodities, len(data.first_cost)
+    rows, nodes = data.typical.commodities, len(data.first_cost)
     rate = rows.rate.max(axis=1)
     cost = np.bincount(rows.origin, rate, nodes)[:, None] * data.first_cost
     cost += np.bincount(rows.destination, rate, nodes)[:, None] * data.last_cost
@@ -68,7 +68,8 @@ def solve_sample(root: Node, networks: Networks, share: Share) -> tuple[Node, Ro
 
     Returns a root that starts from the sample's active hubs, y and mu, and the sample's rounded LP solution.
     """
-    data, node, rounding = networks.data, root, None
+    data, rounding = networks.data, None
+    node = replace(root, region=root.region.within(data))
     tree, tuning = Tree(data, networks.incumbent, share), data.tuning.branching
     for _ in range(MAX_SAMPLE_ROUNDS):
         expansion = tree.expand(node, lambda bound: None)
@@ -78,6 +79,10 @@ def solve_sample(root: Node, networks: Networks, share: Share) -> tuple[Node, Ro
         networks.evaluate(Region.network(data, rounding.sites, rounding.switched))
         if not expansion.refined:
             break
+    if rounding is not None:  # a future's allocations are its own
+        rounding = rounding._replace(
+            switched=rounding.switched[len(rounding.switched) - len(root.region.switches) :]
+        )
     active = node.active.copy()
     entering = most_promising(data, root.region, active, node.start.gain, tuning.least_entering)
     active[data.site_hub[entering]] = True

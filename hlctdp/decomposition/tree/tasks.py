@@ -10,7 +10,7 @@ import numpy as np
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.folding import folded
-from hlctdp.decomposition.incumbent import Incumbent
+from hlctdp.decomposition.incumbent import FINEST_GAP, Incumbent
 from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.leaves.leaf import Leaf
 from hlctdp.decomposition.leaves.solver import LeafSolver
@@ -19,33 +19,45 @@ from hlctdp.decomposition.tree.diving import Diving
 from hlctdp.decomposition.tree.local_search import LocalSearch
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree
+from hlctdp.decomposition.tree.operation import FutureNetworks, Operation
 from hlctdp.decomposition.tree.queue import Task, TaskQueue
 from hlctdp.decomposition.tree.root import first_networks, greedy_hubs, root_node, solve_sample
 from hlctdp.decomposition.tree.rounding import Rounding
 from hlctdp.decomposition.workers import Share
+from hlctdp.problem.arrays import Floats
 from hlctdp.problem.refutation import refutes
+
+FUTURE_WORK, FUTURE_STEPS = 1_000_000, 20
+"""The turn of one future in a leaf ends after this work, or so many steps."""
 
 
 class BranchAndBound:
     """What the tasks of one search share. `nodes` counts those of the tree and of the leaves together."""
 
-    def __init__(self, data: Data, gap: float, threads: int, share: Share | None = None) -> None:
-        self.data, self.incumbent, self.nodes = data, Incumbent(data, gap), 0
+    def __init__(
+        self, data: Data, gap: float, threads: int, share: Share | None = None, slack: float = 0
+    ) -> None:
+        self.data, self.incumbent, self.nodes = data, Incumbent(data, gap, slack), 0
         self.threads, self.second_bound = threads, math.inf  # the bound of another method
         self.queue = TaskQueue(_Root(self, data.ceiling), threads, data.tuning, self._refresh)
         self.share = share or self.queue.share
-        self.samples: list[Networks] = []
-        for size, least in data.tuning.guessing.samples:
-            if len(data.source) >= least:
-                sample = data.sample(size)
-                self.samples.append(Networks(sample, Incumbent(sample, gap), self.share, self.guide))
-        self.networks = Networks(data, self.incumbent, self.share, self.guide)
+        self.first_prices: Floats | None = None  # a guess for the first network
+        typical, self.samples = data.typical, list[Networks]()
+        samples = [
+            typical.sample(size) for size, least in data.tuning.guessing.samples if typical.size >= least
+        ]
+        for sample in samples or [typical] * (typical is not data):
+            self.samples.append(Networks(sample, Incumbent(sample, gap), self.share, self.guide))
+        self.networks = (Networks if typical is data else FutureNetworks)(
+            data, self.incumbent, self.share, self.guide
+        )
         self.tree = Tree(folded(data), self.incumbent, self.share)
         self._local_search, self._diving = LocalSearch(self.networks), Diving(self.networks, self.tree)
 
     @property
     def guide(self) -> Networks | None:
-        return self.samples[0] if self.samples else None
+        """One future says too little of the others to rule out a network."""
+        return self.samples[0] if self.samples and not self.data.stated_futures else None
 
     def guess(self, node: Node, rounding: Rounding, work: int, dive: bool) -> Iterator[Spent]:
         """Look for good networks near an LP solution of this node, which has taken so much `work`."""
@@ -111,7 +123,7 @@ class _Root:
             return
         hubs, count = greedy_hubs(data, region)
         for sites in first_networks(data, region, hubs, count):
-            guess = np.zeros(len(sites)) if len(sites) > count else None
+            guess = np.zeros(len(sites)) if len(sites) > count else search.first_prices
             search.networks.evaluate(search.networks.network(sites, guess=guess), data.floor, guess)
             if search.incumbent.profit > -math.inf:
                 break
@@ -142,7 +154,10 @@ class _Branch:
     @property
     def is_wide(self) -> bool:
         data = self.search.tree.data
-        return len(data.blocks) >= data.tuning.blocks_per_thread * self.search.threads
+        return (
+            sum(len(future.blocks) for future in data.futures)
+            >= data.tuning.blocks_per_thread * self.search.threads
+        )
 
     def step(self) -> Iterator[Task]:
         search, node = self.search, self.node
@@ -199,6 +214,9 @@ class _WaitingLeaf:
         search = self.search
         if search.prunes(self.bound):
             return
+        if search.data.stated_futures:
+            yield _Futures(search, self.network, self.bound)
+            return
         solver = LeafSolver(search.networks.leaf(self.network))
         if search.guide is not None:  # with so many small commodities, this usually closes the gap
             search.nodes += sum(nodes for nodes, _ in solver.dive())
@@ -233,3 +251,57 @@ class _LeafSearch:
             yield self
         elif self.proves:  # a leaf counts as closed if only rounding keeps it above the cutoff
             search.queue.close(self.bound if leaf.is_open else min(self.bound, search.incumbent.cutoff))
+
+
+class _Futures:
+    """A leaf under futures: a search for each, of which those with the most at stake take the next step."""
+
+    is_urgent, is_wide = False, True
+
+    def __init__(self, search: BranchAndBound, network: Region, bound: float) -> None:
+        self.search, self.bound, self.work = search, bound, 0
+        self._operation, slack = Operation(search.data, network), search.incumbent.slack_below(bound)
+        self._searches = [BranchAndBound(part, 0, 1, search.share, slack) for part in self._operation.parts]
+        self._is_open, self._slack = np.ones(len(self._searches), np.bool_), slack
+        self._bounds = np.array([part.bound() for part in self._searches])
+        self._profits = np.array([part.incumbent.profit for part in self._searches])
+        prices = search.networks.evaluate(network, search.incumbent.cutoff).prices
+        for part, f, working in zip(
+            self._searches, self._operation.first, self._operation.working, strict=True
+        ):
+            part.first_prices = prices[f, working]
+
+    @property
+    def progress(self) -> int:
+        return self.work
+
+    def step(self) -> Iterator[Task]:
+        search, operation, searches = self.search, self._operation, self._searches
+        if search.prunes(self.bound):
+            return
+        weights = (
+            np.maximum(operation.weights(self._bounds), operation.weights(self._profits)) * self._is_open
+        )
+        if not weights.any():  # it counts as closed if only rounding keeps it above the cutoff
+            is_closed = self.bound <= search.incumbent.cutoff + 2 * FINEST_GAP * np.abs(self._bounds).max()
+            search.queue.close(min(self.bound, search.incumbent.cutoff) if is_closed else self.bound)
+            return
+        gaps = np.nan_to_num(self._bounds - self._profits).clip(self._slack + 1e-30, 1)
+        urgency = weights * gaps / [part.queue.spent + FUTURE_WORK for part in searches]
+        chosen = [g for g in np.argsort(-urgency)[: search.threads].tolist() if weights[g]]
+        for nodes, work in search.share(self._advance, chosen):
+            search.nodes, self.work = search.nodes + nodes, self.work + work + 1
+        operation.offer([part.incumbent.best for part in searches], search.incumbent)
+        self.bound = min(self.bound, operation.bound(self._bounds))
+        yield self
+
+    def _advance(self, g: int) -> Spent:
+        part = self._searches[g]
+        nodes, work = part.nodes, part.queue.spent
+        for _ in range(FUTURE_STEPS):
+            self._is_open[g] = part.queue.step_once() and not part.verdict()
+            if not self._is_open[g] or part.queue.spent - work > FUTURE_WORK:
+                break
+        part.incumbent.refresh()
+        self._bounds[g], self._profits[g] = part.bound(), part.incumbent.profit
+        return part.nodes - nodes, part.queue.spent - work

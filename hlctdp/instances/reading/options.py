@@ -25,6 +25,10 @@ class TableSettings(Settings):
         """The DataFrame that goes by this name, or None."""
         return self._frames.get(name)
 
+    @staticmethod
+    def _is_in_memory(given: Any) -> bool:
+        return bool(getattr(given, "ndim", 0))
+
     def with_frames_of(self, other: "TableSettings") -> Self:
         self._frames = other._frames
         return self
@@ -35,7 +39,7 @@ class TableSettings(Settings):
         value = {cls.FILE_KEYS[0]: value} if isinstance(value, str | Path) else value
         if not isinstance(value, dict):
             return validate(value)
-        frames = {key: item for key in cls.FILE_KEYS if getattr(item := value.get(key), "ndim", 0)}
+        frames = {key: item for key in cls.FILE_KEYS if cls._is_in_memory(item := value.get(key))}
         first_keys = {id(item): key for key, item in reversed(frames.items())}
         names = {
             key: f"the {first_keys[id(item)]} frame".replace("file ", "") for key, item in frames.items()

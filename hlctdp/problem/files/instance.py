@@ -11,8 +11,9 @@ from hlctdp.problem import strict_json
 from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.files.commodities import commodity_lines, read_commodities
 from hlctdp.problem.files.document import FORMAT, content, plain, read_document, write_document
+from hlctdp.problem.future import SCALED_BY_PAIR, Future
 from hlctdp.problem.instance import Hub, HubLevel, Instance
-from hlctdp.problem.keys import KEYS, SETTINGS, Matrix
+from hlctdp.problem.keys import KEYS, SETTINGS, Futures, Matrix
 from hlctdp.problem.strict_json import (
     boolean,
     integer,
@@ -27,6 +28,15 @@ from hlctdp.problem.strict_json import (
 from hlctdp.storage import StrPath
 
 
+def _scale(value: Any) -> Any:
+    return list_of(numbers)(value) if isinstance(value, list) else number(value)
+
+
+_FUTURE_KEYS: dict[str, strict_json.Reader] = dict.fromkeys(SCALED_BY_PAIR, _scale)
+_FUTURE_KEYS |= {"cost_scale": number, "failed": list_of(string)}
+_FUTURE = record(Future, {"name": string, "probability": number, **_FUTURE_KEYS}, optional=_FUTURE_KEYS)
+
+
 def _readers(part: str) -> dict[str, strict_json.Reader]:
     """For the optional keys of the instance or of a hub."""
     by_kind: dict[Any, strict_json.Reader] = {
@@ -34,6 +44,7 @@ def _readers(part: str) -> dict[str, strict_json.Reader]:
         int: integer,
         bool: boolean,
         Matrix: list_of(numbers),
+        Futures: list_of(_FUTURE),
     }
     readers = {name: by_kind.get(key.kind, string) for name, key in KEYS.items() if part in key.about.of}
     readers.pop("capacity", None)  # it is spelled in the hub's last level
@@ -111,6 +122,7 @@ def _instance_document(instance: Instance) -> dict[str, Any]:
         "time": _matrix_lines(instance.time),
         **{name: _matrix_lines(getattr(instance, name)) for name in used if KEYS[name].kind is Matrix},
         "hubs": [_hub_to_dict(hub) for hub in instance.hubs],
+        **({"futures": ([_future_line(future)] for future in instance.futures)} if instance.futures else {}),
         "commodities": commodity_lines(instance.stated_commodities),
     }
     if instance.labels is not None:
@@ -125,6 +137,15 @@ def _instance_document(instance: Instance) -> dict[str, Any]:
 
 def _matrix_lines(matrix: Any) -> Iterator[list[str]]:
     return ([f"[{', '.join(strict_json.spell(row))}]"] for row in matrix)
+
+
+def _future_line(future: Future) -> str:
+    """Only what differs from the instance."""
+    entries: dict[str, Any] = {"name": future.name, "probability": plain(future.probability)}
+    for name in (*SCALED_BY_PAIR, "cost_scale"):
+        if np.ndim(scale := getattr(future, name)) or scale != 1:
+            entries[name] = scale if np.ndim(scale) else plain(scale)
+    return strict_json.line(entries | ({"failed": future.failed} if future.failed else {}))
 
 
 def _hub_to_dict(hub: Hub) -> dict[str, Any]:

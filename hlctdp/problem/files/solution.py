@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from itertools import chain
+from types import NoneType
 from typing import Any
 
 from hlctdp.errors import InputError
@@ -20,17 +21,29 @@ from hlctdp.problem.strict_json import (
 from hlctdp.storage import StrPath
 
 NEWEST = 2
-_ROUTE = record(Route, {"origin": string, "destination": string, "level": integer, "hubs": list_of(string)})
+_ROUTE = record(
+    Route,
+    {
+        "origin": string,
+        "destination": string,
+        "level": integer,
+        "hubs": list_of(string),
+        "future": nullable(string),
+    },
+    optional={"future"},
+)
 
 
 def _routes(rows: Any) -> tuple[Route, ...]:
     """All at once if all is in order. Otherwise one by one, which finds the place of the fault."""
     with suppress(strict_json.NotPlainError, InputError, TypeError):
         kinds: dict[str, set[type]] = {"origin": {str}, "destination": {str}, "level": {int}, "hubs": {list}}
-        origin, destination, level, hubs = strict_json.columns(rows, kinds)
-        list_of(string)(list({*origin, *destination, *chain.from_iterable(hubs)}))
+        origin, destination, level, hubs, future = strict_json.columns(
+            rows, kinds | {"future": {str, NoneType}}, {"future": None}
+        )
+        list_of(string)(list({*origin, *destination, *chain.from_iterable(hubs), *filter(None, future)}))
         list_of(integer)(list(set(level)))
-        return tuple(BulkRecords(Route, origin, destination, level, list(map(tuple, hubs))))
+        return tuple(BulkRecords(Route, origin, destination, level, list(map(tuple, hubs)), future))
     return list_of(_ROUTE)(rows)
 
 
@@ -65,8 +78,8 @@ def solution_from_dict(document: Any) -> Solution:
 
 
 def format_of(solution: Solution) -> int:
-    """The lowest that holds the solution. Format 1 has no direct routes."""
-    return FORMAT if all(route.hubs for route in solution.routes) else NEWEST
+    """The lowest that holds the solution. Format 1 has no direct routes and no futures."""
+    return FORMAT if all(route.hubs and route.future is None for route in solution.routes) else NEWEST
 
 
 def solution_to_dict(solution: Solution) -> dict[str, Any]:
@@ -75,6 +88,9 @@ def solution_to_dict(solution: Solution) -> dict[str, Any]:
             {"origin": r.origin, "destination": r.destination, "level": int(r.level), "hubs": list(r.hubs)}
             for r in solution.routes
         ]
+        for entry, route in zip(routes, solution.routes, strict=True):
+            if route.future is not None:
+                entry["future"] = route.future
     return {
         "format": format_of(solution),
         "status": solution.status,

@@ -54,7 +54,7 @@ def audit(study: Study, progress: ProgressNotes | None = None) -> Study:
 
 def _strays(study: Study) -> Iterator[str]:
     planned = set(study.runs["run_id"])
-    for parts in (study.hubs, study.routes, study.bounds):
+    for parts in (study.hubs, study.routes, study.futures, study.bounds):
         for run_id in parts.rows.keys() - planned:
             yield f"run {run_id}: it is in {parts.name}.parquet, but not in runs.parquet"
 

@@ -42,11 +42,18 @@ def examine(study: Study, instance: Instance, run: Run) -> tuple[list[Finding], 
 def _misstated(study: Study, instance: Instance, run: Run, verdict: Verdict) -> Iterator[str]:
     for stored, uses, names in (
         (study.hubs, verdict.hubs, ("capacity", "setup_cost", "transit_time", "load", "handling_paid")),
+        (
+            study.futures,
+            verdict.futures if run["feasible"] else (),
+            ("probability", "weight", "earnings", "served_demand"),
+        ),
         (study.routes, verdict.routes, ("demand", "revenue", "routing_cost", "time")),
     ):
         rows = stored.table(run["run_id"])
         for name in names:
-            if not np.allclose(rows[name].to_numpy(), column(uses, name), TOLERANCE, 0, equal_nan=True):
+            if len(rows) != len(uses) or not np.allclose(
+                rows[name].to_numpy(), column(uses, name), TOLERANCE, 0, equal_nan=True
+            ):
                 yield f"`{name}` in {stored.name}.parquet is not what the checker recomputes"
     for name in CHARGES:
         paid: float = run[name] if pd.notna(run[name]) else 0.0

@@ -54,7 +54,7 @@ def scene_of(study: Study, instance_id: str, best: Run) -> Scene:
     return Scene(
         title=grid.describe(best, study.axes),
         solution=study.best_solution(best),
-        demands=study.routes[best["run_id"]]["demand"].tolist(),
+        demands=study.mean_demands(best["run_id"]),
         positions=dict(zip(nodes["node"], nodes[["x", "y"]].to_numpy(), strict=True)),
         labels=dict(zip(nodes["node"], nodes["label"], strict=True)),
         layout=nodes["layout"].iloc[0],

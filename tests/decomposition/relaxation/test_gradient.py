@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from hlctdp.decomposition.relaxation.gradient import Centre, Steps, move_sites
-from hlctdp.decomposition.relaxation.multipliers import ActiveSites, Sums
+from hlctdp.decomposition.relaxation.multipliers import ActiveSites
+from hlctdp.decomposition.relaxation.siting import Centre, move_sites
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.workers import alone
 from tests.support import extended_instance, random_instance
@@ -43,9 +43,9 @@ def test_the_bound_converges_to_the_lp_optimum_from_above(block):
 
 
 @numba.njit
-def first_step(sites, centre, sums, steps):
+def first_step(sites, centre, step):
     """Only compiled code can call an inline kernel."""
-    move_sites(sites, centre, sums, steps, False)
+    move_sites(sites, centre, step)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_a_step_of_the_sites_is_the_projection_on_their_levels_and_their_number(
         loads_last=True,
         last_start=0,
     )
-    centre = Centre.of(np.zeros(3), np.zeros(3), sites)
-    first_step(sites, centre, Sums.zero(1, 1, sites), Steps(1.0, np.ones(2), 1.0, np.ones(3)))
+    centre = Centre.of(np.zeros(3), sites)
+    first_step(sites, centre, np.ones(2))
     assert centre.y == pytest.approx(expected, abs=1e-6)
     assert centre.site_ahead[:3] == pytest.approx(2 * centre.y, abs=1e-6)

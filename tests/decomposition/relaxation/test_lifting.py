@@ -34,8 +34,12 @@ def test_no_option_beats_its_commoditys_best():
     checked = 0
     for data, region, relaxation in half_active(30):
         relaxation.bounds()
-        point = relaxation.point(relaxation.inactive)
-        (block,), (best,), column = point.blocks, relaxation._best, {s: p for p, s in enumerate(point.sites)}
+        (point,) = relaxation.point(relaxation.inactive).futures
+        (block,), (best,), column = (
+            point.blocks,
+            relaxation.routings[0].best,
+            {s: p for p, s in enumerate(point.sites)},
+        )
         for option in every_option(data, region):
             paid = sum(
                 float(block.toll[option.commodity, column[s]]) + option.demand * point.mu[s]
@@ -83,9 +87,10 @@ def test_once_all_hubs_are_active_no_commodity_gains_more_than_lifting_assumed()
             relaxation.advance()
         point = relaxation.point(relaxation.inactive)
         assert (
-            Relaxation(data, region, everything, point, alone)._best[0] < relaxation._best[0] + 1e-6
+            Relaxation(data, region, everything, point, alone).routings[0].best[0]
+            < relaxation.routings[0].best[0] + 1e-6
         ).all()
-        with_pi += point.switches.pi[:, relaxation.inactive].any()
+        with_pi += point.futures[0].allocations.pi[:, relaxation.inactive].any()
     assert with_pi > 10
 
 

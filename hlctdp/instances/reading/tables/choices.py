@@ -27,7 +27,7 @@ _ROLES = (
     *(f"{end}_{axis}" for end in ENDS for axis in (*DEGREES, *PLANE)),
     *ENDS, *MATRIX_ROLES, "node", "name", "latitude", "longitude", "x", "y", "setup_cost", "may_be_hub",
     "level", "capacity", "transit_time", "revenue", "max_time", "cost_factor", "required", "together",
-    "handling_cost",
+    "handling_cost", "future", "probability",
 )  # fmt: skip
 _TABLES = (*MATRIX_ROLES, "node_table", "setup_costs", "capacities", "hubs")
 _SYNONYMS = {
