@@ -43,6 +43,7 @@ nav:
       - cli.md
       - solutions.md
       - what-if.md
+      - futures.md
       - api.md
   - Many instances:
       - study.md

@@ -85,11 +85,16 @@ def draw(seed, folder):
     for word, (is_drawn, change) in changes.items():
         instance, words = (change(instance, rng), [*words, word]) if is_drawn else (instance, words)
     later = np.random.default_rng([seed, 4])  # so that the keys above stay as they were drawn
-    for word, chance, change in (("direct", 0.15, _direct), ("handling", 0.15, _handling)):
+    for word, chance, change in (
+        ("direct", 0.15, _direct),
+        ("handling", 0.15, _handling),
+        ("futures", 0.12, _futures),
+    ):
         instance, words = (
             (change(instance, later), [*words, word]) if later.random() < chance else (instance, words)
         )
     group = kind + ", single" * (instance.allocation == "single") + ", links" * ("links" in words)
+    group += ", futures" * bool(instance.futures)
     return instance, group, " ".join(words)
 
 
@@ -137,6 +142,14 @@ def _handling(instance, rng):
     return replace(
         instance, hubs=[replace(h, handling_cost=f) for h, f in zip(instance.hubs, fees, strict=True)]
     )
+
+
+def _futures(instance, rng):
+    """Two to five drawn ones. Sometimes hubs fail in the last, and sometimes only the worst count."""
+    count, tail = int(rng.integers(2, 6)), float(rng.choice([1, 1, 0.5, 0]))
+    instance = hlctdp.vary(instance, draw_futures=count, spread=0.15, seed=int(rng.integers(99)), tail=tail)
+    failed = [hub.node for hub in instance.hubs if rng.random() < 0.1] if rng.random() < 0.4 else []
+    return replace(instance, futures=[*instance.futures[:-1], replace(instance.futures[-1], failed=failed)])
 
 
 def with_links(instance, cost, rng=None):

@@ -11,6 +11,10 @@ sys.path.insert(0, sys.argv[1])
 import hlctdp
 
 
+def _is_within(now, gap):
+    return None not in (now.objective, now.bound) and now.bound - now.objective <= gap * abs(now.objective)
+
+
 def figures(path, settings):
     """`bounds` holds the bound as it stood after 1, 2, 4, ... seconds."""
     trail = []
@@ -29,6 +33,7 @@ def figures(path, settings):
         "status": solution.status,
         "seconds": built + result.seconds,
         "first solution": next((built + now.seconds for now in trail if now.objective is not None), None),
+        "within 0.1%": next((built + now.seconds for now in trail if _is_within(now, 1e-3)), None),
         "peak MiB": int(peak[1]) >> 10 if peak else None,
         "profit": objective,
         "bound": bound,

@@ -67,6 +67,43 @@ def direct_cab(folder):
         yield name, lambda r=row, a=allocation: profit_maximising_cab(*r, a), {"time_limit": 60}
 
 
+def futures(folder):
+    for case in GRID:
+        yield str(case), lambda case=case: _paper(*case, draw_futures=10), {"time_limit": 300}
+
+
+def many_futures(folder):
+    for alpha, (n, count) in itertools.product((0.2, 0.5, 0.8), ((50, 10), (50, 100), (100, 20))):
+        name, settings = f"{n} nodes, {count} futures: alpha {alpha}", {"gap": 1e-3, "time_limit": 120}
+        yield name, lambda a=alpha, n=n, f=count: _paper(a, n, 2, 3, draw_futures=f), settings
+
+
+def outages(folder):
+    for case in sorted((case for case in GRID if case[1] != 40), key=lambda case: case[1]):
+        settings = {"gap": 1e-3, "time_limit": 120 if case[1] == 30 else 600}
+        yield f"{case[1]} nodes: {case}", lambda case=case: _paper(*case, outages=0.01), settings
+
+
+def tails(folder):
+    kinds = {
+        "drawn, tail 0.2": {"draw_futures": 10, "tail": 0.2},
+        "drawn, tail 0": {"draw_futures": 10, "tail": 0},
+    }
+    for name, keys in (kinds | {"outages, tail 0": {"outages": 0.01, "tail": 0}}).items():
+        for case in (case for case in GRID if case[1] == 30):
+            yield f"{name}: {case}", lambda c=case, k=keys: _paper(*c, **k), {"gap": 1e-3, "time_limit": 120}
+
+
+def small_futures(folder):
+    """To set beside F3."""
+    for n, alpha in itertools.product((15, 20), (0.2, 0.5, 0.8)):
+        yield (
+            f"{n} nodes: alpha {alpha}",
+            lambda n=n, a=alpha: _paper(a, n, 2, 3, draw_futures=5),
+            {"time_limit": 300},
+        )
+
+
 def ap200(folder):
     for alpha in (0.75, 0.2):
         yield f"AP200, alpha {alpha}", lambda a=alpha: hlctdp.generate(folder / "ap200.txt", alpha=a), {}
@@ -219,11 +256,13 @@ def harder(folder):
 
 PAPER = (laptop, laptop_single, laptop_links, laptop_direct)
 LARGE = (ap200, random500, sizes, thousand, harder)
+FUTURES = (futures, many_futures, outages, tails, small_futures)
 SUITES = {
     f.__name__.replace("_", "-"): f
     for f in (
         *PAPER,
         *LARGE,
+        *FUTURES,
         hard,
         scenarios,
         p_hub,

@@ -45,7 +45,7 @@ class Gradient(Record):
     say little. In logarithms, each pass covers the share `speed` of the way."""
     first_weight: float = 2.0
     """As a multiple of the scale. From lambda = 0 the tolls have far to go."""
-    tail_step: float = 5.0
+    tail_step: float = 3.0
     """The step of the futures' weights, as a multiple of the most that a usual one may have."""
     damping: Fraction = 0.75
     """What is left of the primal steps once the bound has risen sharply, or twice in a row."""

@@ -12,6 +12,7 @@ from hlctdp.campaign.planning.identity import instance_id
 from hlctdp.problem.checker import check
 from hlctdp.problem.extensions import extensions_used
 from hlctdp.problem.files import read_instance, write_instance
+from hlctdp.problem.future import Future
 from hlctdp.problem.instance import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.problem.solution import OpenHub, Route, Solution
 
@@ -35,7 +36,7 @@ CHANGES = {
         "nodes": ("B", "A", "C", "D"), "alpha": 1, "gamma": 9, "cost": 2 * APART, "time": 2 * APART,
         "hubs": BASE.hubs[1:], "commodities": (), "collection": 3, "distribution": 2, "min_hubs": 1,
         "max_hubs": 1, "link_cost": APART, "allocation": "single", "load": "collected", "direct": 2,
-        "direct_cost": APART,
+        "direct_cost": APART, "futures": (Future("certain", 1),), "tail": 0.5,
     },
     Hub: {"node": "A", "levels": (HubLevel(1, 1, 1),), "required": True, "handling_cost": 1},
     HubLevel: {"capacity": None, "setup_cost": 2, "transit_time": 9},
@@ -54,6 +55,7 @@ DESCRIPTIONS = {
 FORMATS = dict.fromkeys(("collection", "distribution", "min_hubs", "max_hubs", "link_cost"), 2)
 FORMATS |= dict.fromkeys(("required", "capacity", "together", "cost_factor"), 2)
 FORMATS |= {"allocation": 3, "load": 3, "direct": 4, "direct_cost": 4, "handling_cost": 4}
+FORMATS |= {"futures": 4, "tail": 4}
 
 
 def changed(kind, name):
@@ -73,6 +75,7 @@ def changed(kind, name):
 
 def content(instance):
     values = (getattr(instance, field.name) for field in fields(Instance))
+    values = [list(map(vars, value)) if value is instance.futures else value for value in values]
     return [value.tolist() if isinstance(value, np.ndarray) else value for value in values]
 
 
@@ -98,7 +101,7 @@ def test_a_field_of_the_problem_reaches_the_file_the_digest_and_the_checker(kind
     instance = changed(kind, name)
     assert content(written_and_read(instance, tmp_path)) == content(instance) != content(BASE)
     assert instance_id(instance) != instance_id(BASE)
-    assert verdicts(instance) != verdicts(BASE)
+    assert verdicts(instance) != verdicts(BASE) or name == "tail"  # which needs futures
     assert extensions_used(instance)[-1:] == ((name,) if name in FORMATS else ())
     assert f'"format": {FORMATS.get(name, 1)},' in (tmp_path / "i.json").read_text()
 
@@ -108,3 +111,16 @@ def test_a_description_reaches_only_the_file(name, tmp_path):
     instance = replace(BASE, **{name: DESCRIPTIONS[name]})
     assert content(written_and_read(instance, tmp_path)) == content(instance) != content(BASE)
     assert (instance_id(instance), verdicts(instance)) == (instance_id(BASE), verdicts(BASE))
+
+
+def test_every_field_of_a_future_reaches_the_file_and_the_digest(tmp_path):
+    changes = {"name": "z", "demand_scale": APART, "revenue_scale": APART, "cost_scale": 2, "failed": ("B",)}
+    assert {field.name for field in fields(Future)} == {*changes, "probability"}
+    variants = [(Future("a", 0.4), Future("b", 0.6)), (Future("a", 0.6), Future("b", 0.4))]
+    variants += [
+        (replace(variants[0][0], **{name: value}), variants[0][1]) for name, value in changes.items()
+    ]
+    instances = [replace(BASE, futures=futures) for futures in variants]
+    ids = list(map(instance_id, instances))
+    assert len(set(ids)) == len(ids)
+    assert [instance_id(written_and_read(instance, tmp_path)) for instance in instances] == ids

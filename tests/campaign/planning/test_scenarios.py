@@ -22,6 +22,7 @@ from hlctdp.errors import InputError
 from hlctdp.formulations import FORMULATIONS
 from hlctdp.report.audit.campaign import audit
 from hlctdp.report.study import load_study
+from hlctdp.report.tables import TABLES
 from tests.campaign.project import CASES, ids, plan_of, solve, started, write
 
 pytestmark = pytest.mark.usefixtures("project")
@@ -168,3 +169,22 @@ def test_direct_routes_and_handling_are_axes_that_reach_the_tables_and_pass_the_
     assert study.runs[["direct", "direct_cost"]].to_numpy().tolist() == [[0.02, 0], [0.02, 3]]
     assert study.runs["handling_cost"].tolist() == pytest.approx([0, 0.1])
     assert study.best["direct_pct"].tolist() == [100, 50]
+
+
+def test_futures_are_axes_that_reach_an_own_method_the_tables_and_the_report():
+    text = (
+        Path("config/campaigns/futures.yaml")
+        .read_text()
+        .replace("n: 30", "n: 6\nbeta_G: 300\ntail: [1, 0.5]")
+    )
+    plan = started(text + "blocks: [{alpha: 0.5, L: 2, R: 1}]\n")
+    assert [solve(run_id) for run_id in ids(plan)] == [None] * 4
+    collect(plan)
+    study = audit(load_study(plan.directory))
+    assert study.runs["status"].tolist() == ["optimal", "feasible"] * 2
+    futures = read_table(plan.directory, "futures").to_pandas()
+    for run in study.runs.to_dict("records"):
+        own, hubs = futures[futures["run_id"] == run["run_id"]], study.hubs[run["run_id"]]
+        assert own["weight"] @ own["earnings"] - hubs["setup_cost"].sum() == pytest.approx(run["objective"])
+        assert np.max(own["loads"].tolist(), axis=0).tolist() == hubs["load"].tolist()
+    assert [cell.text for cell in TABLES["futures"][1](study).columns[1].cells] == ["10", "10"]
