@@ -8,6 +8,6 @@ draw_futures: 10
 methods:
   for-the-mean: # its shortfall in the report is the gain
     python: config/methods/for_the_mean.py:solve
-    takes: futures
+    takes: [futures, tail]
 method: [decomposition, for-the-mean]
 time_limit: 300

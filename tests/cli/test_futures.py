@@ -10,7 +10,7 @@ import pytest
 import hlctdp
 from hlctdp import Future
 
-TABLE = 'Name;Probability;Demand scale;Failed\nusual;0,6;;\nslump;30%;0,5;\nstrike;10 %;;"2, 4"\n'
+TABLE = 'Name;Probability;Demand scale;Failed\nusual;0,6;;\nslump;30%;0,5;\nstrike;10 %;;"2, 1"\n'
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def test_a_table_of_futures_is_read_as_people_write_it_and_only_differences_are_
     assert json.loads(Path("u.json").read_text())["futures"] == [
         {"name": "usual", "probability": 0.6},
         {"name": "slump", "probability": 0.3, "demand_scale": 0.5},
-        {"name": "strike", "probability": 0.1, "failed": ["2", "4"]},
+        {"name": "strike", "probability": 0.1, "failed": ["2", "1"]},
     ]
 
 
@@ -33,8 +33,8 @@ def test_each_future_has_its_results(uncertain, run):
     code, printed, _ = run("solve u.json -q -o s.xlsx")
     assert code == 0 and "strike (10%): earns 300, serves 50%, fullest hub 100%" in printed
     tables = hlctdp.tables(uncertain, solution := hlctdp.read_solution("s.xlsx"))
-    assert solution.objective == pytest.approx(0.6 * 800 - 0.6 * 50 + 0.3 * 400 + 0.1 * 300 - 200)
-    assert tables["futures"]["earnings"].tolist() == [750, 400, 300]
+    assert solution.objective == pytest.approx(0.6 * 750 + 0.3 * 375 + 0.1 * 300 - 200)
+    assert tables["futures"]["earnings"].tolist() == [750, 375, 300]
     assert tables["loads"].query("future == 'strike'")["load"].tolist() == [0, 100]
     assert tables["unserved"][["origin", "future"]].to_numpy().tolist() == [["1", "strike"]]
 
@@ -54,7 +54,7 @@ def test_a_map_shows_one_future_or_the_mean(uncertain, run):
         hlctdp.plot(uncertain, solution, "m.svg", future=name).texts[-1].get_text()
         for name in (None, "strike")
     ]
-    assert "means over 3 futures" in notes[0] and "Failed: 2, 4" in notes[1]
+    assert "means over 3 futures" in notes[0] and "Failed: 2, 1" in notes[1]
     assert 'no future "war"' in run("plot u.json s.json --future war -o m.svg")[2]
 
 
@@ -94,8 +94,8 @@ def test_draws_have_a_mean_of_1_and_follow_their_seed(run):
 
 
 def test_outages_split_each_future_and_a_closed_hub_cannot_fail(uncertain):
-    split = hlctdp.vary(uncertain, outages=0.05, close="4").futures
-    assert [(f.name, f.failed) for f in split[-4:-2]] == [("strike", ("2",)), ("strike, 1 fails", ("2", "1"))]
+    split = hlctdp.vary(uncertain, outages=0.05, close="1").futures
+    assert [(f.name, f.failed) for f in split[-4::2]] == [("strike", ("2",)), ("strike, 3 fails", ("2", "3"))]
     assert [f.probability for f in split[:4]] == pytest.approx([0.51, 0.03, 0.03, 0.03])
 
 
@@ -167,7 +167,7 @@ def test_a_flag_without_effect_gets_a_warning(run):
     ("old", "new", "message"),
     [
         ("0.6", "0.5", "futures: the probabilities add up to 0.9,"),
-        ('["2", "4"]', '["2", "9"]', r'futures\[2\].failed\[1\]: "9" is not a candidate hub'),
+        ('["2", "1"]', '["2", "9"]', r'futures\[2\].failed\[1\]: "9" is not a candidate hub'),
         (
             '"demand_scale": 0.5',
             '"demand_scale": [[1, 1], [1, 1]]',
