@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hlctdp.api import (
+        brief,
         check,
         export,
         generate,
@@ -35,8 +36,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Commodity", "DemandLevel", "Future", "Hub", "HubLevel", "InputError", "Instance", "LicenceError",
     "ModelTooLargeError", "Network", "OpenHub", "Progress", "Result", "Route", "Solution", "Verdict",
-    "Violation", "check", "export", "generate", "plot", "read_instance", "read_network", "read_solution",
-    "solve", "stats", "tables", "tabulate", "vary", "write_instance", "write_solution",
+    "Violation", "brief", "check", "export", "generate", "plot", "read_instance", "read_network",
+    "read_solution", "solve", "stats", "tables", "tabulate", "vary", "write_instance", "write_solution",
 ]  # fmt: skip
 
 _HOMES = (

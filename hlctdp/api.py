@@ -3,7 +3,6 @@
 import logging
 import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +14,13 @@ from hlctdp.problem import checker
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.search import DEFAULT_GAP, Controls, OnProgress, Result
 from hlctdp.problem.solution import Solution
-from hlctdp.storage import StrPath, protecting
+from hlctdp.storage import StrPath
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+
+    from hlctdp.briefing.brief import Brief
 
 
 def read_network(file: "StrPath | DataFrame | None" = None, **settings: Any) -> Network:
@@ -141,6 +142,34 @@ def solve(
     )
 
 
+def brief(
+    instance: Instance,
+    *,
+    today: Solution | StrPath | Iterable[str] | None = None,
+    alternatives: int = 5,
+    time_limit: float | None = 600,
+    gap: float = DEFAULT_GAP,
+    threads: int | None = None,
+    title: str | None = None,
+    money_unit: str = "",
+    demand_unit: str = "",
+) -> "Brief":
+    """The whole decision: the best network, today's, alternatives, numbers of hubs, outages and futures.
+
+    The keywords are the flags of `hlctdp brief`. Each part is a DataFrame, such as `.outages`. The result
+    shows itself in a notebook, and `.write(path)` saves it as .html, .xlsx or .json.
+    """
+    from hlctdp.briefing.brief import Brief
+    from hlctdp.briefing.findings import investigate, todays_hubs
+    from hlctdp.briefing.solver import Solver
+    from hlctdp.briefing.words import Words
+
+    hubs, solver = todays_hubs(_instance(instance), today, "today"), Solver(time_limit, gap, threads)
+    return Brief(
+        investigate(instance, hubs, alternatives, solver), Words(instance, title, money_unit, demand_unit)
+    )
+
+
 def check(instance: Instance, solution: Solution) -> checker.Verdict:
     """Recompute loads, times and profit from the routes, and list every rule that the solution breaks."""
     return checker.check(_instance(instance), _solution(solution))
@@ -173,6 +202,7 @@ def plot(
     *,
     hub: str | None = None,
     future: str | None = None,
+    title: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw the solution's network, or the flows through one open hub, and return the axes.
@@ -190,6 +220,7 @@ def plot(
         hub,
         axes=ax,
         future=future,
+        title=title,
     )
 
 
@@ -210,8 +241,9 @@ def write_solution(
     """
     from hlctdp.solutions import files
     from hlctdp.solutions.explanation import Explanation
+    from hlctdp.solutions.ownership import protecting_tables
 
-    with _protecting(force):
+    with protecting_tables(force):
         if instance is None:
             files.write_bare_solution(_solution(solution), Path(path))
         else:
@@ -221,15 +253,10 @@ def write_solution(
 def write_instance(instance: Instance, path: StrPath, *, force: bool = False) -> None:
     """Write an instance file. A table or workbook that hlctdp did not write is replaced only with `force`."""
     from hlctdp.problem import files
+    from hlctdp.solutions.ownership import protecting_tables
 
-    with _protecting(force):
+    with protecting_tables(force):
         files.write_instance(_instance(instance), path)
-
-
-def _protecting(force: bool) -> AbstractContextManager[None]:
-    from hlctdp.solutions.ownership import is_users_table
-
-    return protecting([], lambda path: not force and is_users_table(path), "force=True")
 
 
 def _instance(given: Instance) -> Instance:

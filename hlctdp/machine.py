@@ -1,4 +1,4 @@
-"""How much memory this process may use, and whether the disk has room."""
+"""How much memory and how many cores this process may use, and whether the disk has room."""
 
 import errno
 import os
@@ -20,6 +20,11 @@ def require(needed: int, what: str, advice: str = "") -> None:
     if needed > (available := available_bytes()):
         figures = f"about {needed / 2**30:,.1f} GiB of memory, and {available / 2**30:,.1f} GiB are available"
         raise ModelTooLargeError(f"{what} needs {figures}{advice}")
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def available_bytes() -> int:

@@ -21,6 +21,7 @@ def command(
     future: Annotated[
         str | None, typer.Option(metavar="NAME", help="Draw this future. Default: the mean flows.")
     ] = None,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The title of the map.")] = None,
 ) -> None:
     """Draw a solution's network: hubs by level, backbone and access links by flow."""
     from hlctdp.problem.files import read_instance
@@ -28,6 +29,12 @@ def command(
     from hlctdp.solutions.files import read_solution
 
     plot_solution(
-        read_instance(instance), read_solution(solution), output, hub, source=str(solution), future=future
+        read_instance(instance),
+        read_solution(solution),
+        output,
+        hub,
+        source=str(solution),
+        future=future,
+        title=title,
     )
     typer.echo(f"Wrote {output}")

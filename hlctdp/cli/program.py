@@ -14,8 +14,8 @@ from hlctdp.cli.protection import protected
 from hlctdp.errors import InputError, LicenceError
 
 COMMANDS = (
-    "generate", "network", "tabulate", "vary", "stats", "solve", "check", "export", "convert", "plot",
-    "init", "doctor", "status", "redo", "collect", "report",
+    "generate", "network", "tabulate", "vary", "stats", "solve", "brief", "check", "export", "convert",
+    "plot", "init", "doctor", "status", "redo", "collect", "report",
 )  # fmt: skip
 WRITE_FOLDERS = ("report",)
 """Their output is a folder, in which they keep a list of their own files and replace no others."""

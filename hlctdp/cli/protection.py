@@ -1,6 +1,7 @@
 """Keeps every command from destroying the user's data. A command needs no code of its own for this."""
 
 import inspect
+import os
 from collections.abc import Iterator
 from functools import wraps
 from pathlib import Path
@@ -35,8 +36,8 @@ def protected(command: Command) -> Command:
                 require_replaceable(log)
             files.append(Path(log))
         with protecting(files, is_users_table):
-            if arguments["output"] is not None:
-                require_replaceable(arguments["output"])
+            for path in filter(None, _each(arguments["output"])):
+                require_replaceable(path)
             command(**arguments)
 
     return with_parameters(run, signature.parameters, {"force": _FORCE})
@@ -49,10 +50,14 @@ def _inputs(signature: inspect.Signature, arguments: dict[str, Any]) -> Iterator
         names_file = any(
             isinstance(d, typer.models.ArgumentInfo) or "FILE" in (d.metavar or "") for d in declared
         )
-        for value in given if isinstance(given, list) else [given]:
+        for value in _each(given):
             is_path = isinstance(value, Path) or (names_file and isinstance(value, str))
-            if is_path and name not in ("output", "log_file") and Path(value).exists():
+            if is_path and name not in ("output", "log_file") and os.path.exists(value):  # noqa: PTH110 (a name may be too long)
                 yield Path(value)
+
+
+def _each(given: Any) -> list[Any]:
+    return given if isinstance(given, list) else [given]
 
 
 def _is_users_table(path: Path) -> bool:

@@ -2,23 +2,21 @@
 
 import os
 import re
-import signal
 import sys
-import tempfile
-import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hlctdp.cli.long_work import rescuing, sigterm_as_ctrl_c
 from hlctdp.cli.model_options import InstanceFile, Preprocessing
 from hlctdp.errors import InputError, ModelTooLargeError
 from hlctdp.storage import require_replaceable
 
 if TYPE_CHECKING:
-    from hlctdp.problem.solution import Solution
     from hlctdp.solutions.explanation import Explanation
 
 EXIT_CODES = {"optimal": 0, "infeasible": 0, "time_limit": 0, "interrupted": 130}
@@ -84,7 +82,7 @@ def command(
         typer.echo(f"Note: {method} takes no choice of solver, so --solver has no effect", err=True)
 
     try:
-        with _sigterm_as_ctrl_c():
+        with sigterm_as_ctrl_c():
             result = methods.solve(
                 problem, method=method, preprocessing=preset, solver=solver, controls=controls,
                 on_progress=None if quiet else ProgressLines(as_cost=is_cost_problem(problem)),
@@ -121,44 +119,15 @@ def _solver_files(parameters: Mapping[str, object]) -> list[str]:
     return [value for name in written if isinstance(value := parameters[name], str)]
 
 
-@contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    """Only the first SIGTERM interrupts, since Slurm sends two."""
-
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    before = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
-
-
 def _save(explained: "Explanation", output: Path) -> str:
+    from hlctdp.problem import files
     from hlctdp.solutions.files import write_solution
 
     solution = explained.solution
     if not solution.hubs and solution.status == "interrupted" and output.exists():
         return f"Left {output} as it was"
-    try:
+    with rescuing(output, "solution", partial(files.write_solution, solution)):
         return f"Wrote {', '.join(map(str, write_solution(explained, output)))}"
-    except BaseException:
-        _rescue(solution, output)
-        raise
-
-
-def _rescue(solution: "Solution", output: Path) -> None:
-    """Keep a search's result under a new name, if its file was locked or changed in the meantime."""
-    from hlctdp.problem.files import write_solution
-
-    name = f"{output.stem}-rescued-{uuid.uuid4().hex[:8]}.json"
-    for folder in (output.parent, Path(tempfile.gettempdir())):
-        with suppress(OSError, InputError):
-            write_solution(solution, folder / name)
-            typer.echo(f"Could not write {output}, so the solution is in {folder / name}", err=True)
-            return
 
 
 def _leave(code: int) -> None:

@@ -89,9 +89,10 @@ class Monitor:
         created, controls = clock.now(), self._controls
         data = Data.of(Arrays.of(self._instance), self._tuning)
         search = BranchAndBound(data, controls.gap, controls.threads)
-        if (start := controls.start) is not None and start.objective is not None:
-            none = np.empty(0, np.int64)
-            search.incumbent.offer(Found(data.from_money(start.objective), none, none, start))
+        start, none = self._solution, np.empty(0, np.int64)
+        for profit, known in ((start.objective, start), (controls.cutoff, Solution(status="interrupted"))):
+            if profit is not None:
+                search.incumbent.offer(Found(data.from_money(profit), none, none, known))
         self._started = self._next_check = clock.now()
         self._build_seconds = self._started - created
         return search
@@ -120,6 +121,8 @@ class Monitor:
         ):
             if clock.now() >= deadline:
                 self._status = "time_limit"
+            elif self._controls.stop and self._controls.stop.is_set():
+                self._status = "interrupted"
             else:
                 self._report(search)
 

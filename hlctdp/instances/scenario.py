@@ -1,7 +1,8 @@
 """A planner's what-if: changes to a finished instance, each of which leaves all other figures as they are."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -17,7 +18,8 @@ from hlctdp.instances.tables import Tables
 from hlctdp.problem.future import Future
 from hlctdp.problem.instance import MAX_VALUE, CommodityColumns, Hub, HubLevel, Instance
 from hlctdp.problem.keys import Matrix
-from hlctdp.problem.strict_json import nearest_key
+from hlctdp.problem.operation import kept_open, with_hubs
+from hlctdp.problem.solution import OpenHub
 
 _AT_HUBS = tuple(name for name, key in VARIED.items() if "hub" in key.about.of)
 _MATRICES = tuple(name for name, key in VARIED.items() if key.kind is Matrix)
@@ -107,14 +109,10 @@ def vary(
     recipe = dict(instance.recipe or {})
     earlier = recipe.get("scenarios")
     hubs = tuple(replace(hub, **at_hubs) for hub in _hubs(instance, scenario, spell))
-    futures = _futures(instance, scenario, tables)
-    closed = {hub.node for hub in instance.hubs} - {hub.node for hub in hubs}
-    fields["futures"] = [
-        replace(one, failed=tuple(k for k in one.failed if k not in closed)) for one in futures
-    ]
+    fields["futures"] = _futures(instance, scenario, tables)
     recipe["scenarios"] = [*(earlier if isinstance(earlier, list) else []), changes]
     table = _commodities(instance.stated_commodities, scenario)
-    changed = replace(instance, hubs=hubs, commodities=table, recipe=recipe, **fields)
+    changed = with_hubs(instance, hubs, commodities=table, recipe=recipe, **fields)
     if not scenario.outages:
         return changed
     try:
@@ -158,13 +156,9 @@ def _commodities(table: CommodityColumns, scenario: Scenario) -> CommodityColumn
 
 def _hubs(instance: Instance, scenario: Scenario, spell: Callable[[str], str]) -> tuple[Hub, ...]:
     closed = {_candidate(instance, text, spell("close")).node for text in scenario.close}
-    opened: dict[str, Hub] = {}
-    for text in scenario.open:
-        hub = _opened(instance, text, spell("open"))
-        if hub.node in closed:
-            raise InputError(f'hub "{hub.node}" cannot be both opened and closed', place=spell("open"))
-        if opened.setdefault(hub.node, hub) != hub:
-            raise InputError(f'hub "{hub.node}" is given twice, with different levels', place=spell("open"))
+    opened = open_hubs(instance, scenario.open, spell("open"))
+    for node in closed & opened.keys():
+        raise InputError(f'hub "{node}" cannot be both opened and closed', place=spell("open"))
 
     def scaled(level: HubLevel) -> HubLevel:
         capacity = None if level.capacity is None else level.capacity * scenario.capacity_scale
@@ -174,23 +168,36 @@ def _hubs(instance: Instance, scenario: Scenario, spell: Callable[[str], str]) -
     return tuple(replace(hub, levels=tuple(map(scaled, hub.levels))) for hub in kept)
 
 
-def _opened(instance: Instance, text: str, place: str) -> Hub:
-    """The required hub that NODE or NODE:LEVEL stands for. A node's own name may hold a colon."""
+def open_hubs(instance: Instance, given: Iterable[str | OpenHub], place: str) -> dict[str, Hub]:
+    """The required hubs that these stand for. A text is NODE or NODE:LEVEL."""
+    opened: dict[str, Hub] = {}
+    for one in given:
+        name, level = (one.node, one.level) if isinstance(one, OpenHub) else _name_and_level(instance, one)
+        hub = _candidate(instance, name, place)
+        if level is not None and not 1 <= level <= len(hub.levels):
+            cause = f'hub "{hub.node}" has no level {level}; its highest level is {len(hub.levels)}'
+            raise InputError(cause, place=place)
+        if opened.setdefault(hub.node, hub := kept_open(hub, level)) != hub:
+            raise InputError(f'hub "{hub.node}" is given twice, with different levels', place=place)
+    return opened
+
+
+def _name_and_level(instance: Instance, text: str) -> tuple[str, int | None]:
+    """A node's own name may hold a colon."""
     name, colon, level = text.rpartition(":")
-    if not (colon and level.strip().isdecimal()) or _nodes_called(instance, text):
-        return replace(_candidate(instance, text, place), required=True)
-    hub = _candidate(instance, name, place)
-    if not 1 <= float(level) <= len(hub.levels):
-        cause = f'hub "{hub.node}" has no level {level}; its highest level is {len(hub.levels)}'
-        raise InputError(cause, place=place)
-    return replace(hub, levels=(hub.levels[int(level) - 1],), required=True)
+    has_level = colon and level.strip().isdecimal() and len(level) < 100 and not _nodes_called(instance, text)
+    return (name, int(level)) if has_level else (text, None)
 
 
 def _candidate(instance: Instance, text: str, place: str) -> Hub:
     nodes = _nodes_called(instance, text)
     if not nodes:
-        nearest = nearest_key(text, [*instance.nodes, *(instance.labels or ())])
-        hint = f'did you mean "{nearest}"?' if nearest else f"the nodes begin {', '.join(instance.nodes[:5])}"
+        names = {name.casefold(): name for name in (*instance.nodes, *(instance.labels or ()))}
+        nearest = " or ".join(
+            f'"{names[key]}"' for key in get_close_matches(text.casefold(), names, cutoff=0.5)
+        )
+        known = ", ".join(hub.node for hub in instance.hubs[:5])
+        hint = f"did you mean {nearest}?" if nearest else f"the candidate hubs begin {known}"
         raise InputError(f'unknown node "{text}"; {hint}', place=place)
     if len(nodes) > 1:
         raise InputError(f'"{text}" could be any of the nodes {", ".join(nodes)}', place=place)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hlctdp.methods.start import checked
 from hlctdp.problem.instance import Instance
-from hlctdp.problem.operation import by_future, operated, used_links
+from hlctdp.problem.operation import as_built, by_future, in_future, used_links
 from hlctdp.problem.solution import Solution
 
 
@@ -21,7 +21,7 @@ def polished(
         routes = []
         for future, part in zip(instance.futures, by_future(instance, solution), strict=True):
             if is_finished:
-                part = solve(operated(instance, solution, future), part)
+                part = solve(as_built(in_future(instance, future), solution), part)
                 is_finished = part.status == "optimal"
             routes += [replace(route, future=future.name) for route in part.routes]
         better = checked(instance, replace(solution, routes=tuple(routes)))

@@ -53,12 +53,17 @@ def solve(
         result = decomposition.solve(instance, controls, on_progress, partial(_rival, instance))
     if start:
         result = replace(result, solution=no_worse(result.solution, start))
-    if instance.futures and instance.tail < 1 and result.solution.status == "optimal":
+    if (
+        instance.tail < 1
+        and instance.futures
+        and result.solution.status == "optimal"
+        and result.solution.hubs
+    ):
         began = clock.now() - result.seconds
 
         def solve_future(future: Instance, start: Solution) -> Solution:
             left = controls.time_limit and max(controls.time_limit - (clock.now() - began), 1e-3)
-            own = replace(controls, start=start, time_limit=left)
+            own = replace(controls, start=start, time_limit=left, cutoff=None)
             return solve(future, method=method, solver=solver, controls=own).solution
 
         solution = polished(instance, result.solution, solve_future)

@@ -24,10 +24,10 @@ def assemble(
 
     With futures, the commodities are counted on through them.
     Routes without demand are dropped unless they are required. A commodity without a route goes direct, if
-    that pays or is required. Each hub on a route gets the lowest level
-    that holds its load. Of the other hubs, the required ones are opened, and as many of the cheapest
-    `open_hubs` as `min_hubs` needs. The objective is the checker's. The solution has no bound and the
-    status `interrupted`, which is true until the search says more.
+    that pays or is required. Each hub on a route gets the lowest level that holds its load, or a higher one
+    that is no dearer and no slower. Of the other hubs, the required ones are opened, and as many of the
+    cheapest `open_hubs` as `min_hubs` needs. The objective is the checker's. The solution has no bound and
+    the status `interrupted`, which is true until the search says more.
     """
     table = instance.commodity_table
     rows = np.asarray(choices if isinstance(choices, np.ndarray) else list(choices), np.int64).reshape(-1, 4)
@@ -82,10 +82,14 @@ def _hubs(instance: Instance, loads: dict[int, float], opened: Iterable[int]) ->
     spare = sorted(set(map(int, opened)) - loads.keys(), key=lambda k: (hubs[k].levels[0].setup_cost, k))
     loads |= dict.fromkeys(spare[: max((instance.min_hubs or 0) - len(loads), 0)], 0.0)
 
-    def lowest_level(k: int) -> int:
-        return 1 + sum(loads[k] > level.max_load * (1 + TOLERANCE) for level in hubs[k].levels[:-1])
+    def level(k: int) -> int:
+        levels = hubs[k].levels
+        low = levels[sum(loads[k] > one.max_load * (1 + TOLERANCE) for one in levels[:-1])]
+        return sum(
+            one.setup_cost <= low.setup_cost and one.transit_time <= low.transit_time for one in levels
+        )
 
-    return tuple(OpenHub(hubs[k].node, lowest_level(k)) for k in sorted(loads))
+    return tuple(OpenHub(hubs[k].node, level(k)) for k in sorted(loads))
 
 
 def _routes(instance: Instance, c: Ints, first: Ints, last: Ints, r: Ints) -> tuple[Route, ...]:

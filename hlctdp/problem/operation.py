@@ -1,6 +1,8 @@
-"""One future as an ordinary instance, and the running of a given network in it."""
+"""Instances in which something is settled: the future, some hubs, or the whole network."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -29,23 +31,44 @@ def in_future(instance: Instance, future: Future) -> Instance:
     )
 
 
-def operated(instance: Instance, solution: Solution, future: Future, *, may_link: bool = False) -> Instance:
-    """The future with just the solution's hubs, at their levels, and with them and its links paid for.
+def as_built(instance: Instance, solution: Solution, *, may_link: bool = False) -> Instance:
+    """The instance with just the solution's hubs, at their levels, and with them and its links paid for.
 
-    So its profit is the future's earnings. Any other link is barred by its price, unless routes `may_link`.
+    So its profit is the earnings. Any other link is barred by its price, unless routes `may_link`.
     """
-    certain, level = in_future(instance, future), {hub.node: hub.level for hub in solution.hubs}
+    level = {hub.node: hub.level for hub in solution.hubs}
     hubs = tuple(
         Hub(hub.node, (replace(hub.levels[level[hub.node] - 1], setup_cost=0.0),), True, hub.handling_cost)
-        for hub in certain.hubs
+        for hub in instance.hubs
         if hub.node in level
     )
     if (links := instance.link_cost) is not None:
-        links = links.copy() if may_link else np.where(links > 0, _more_than_at_stake(certain), 0)
+        links = links.copy() if may_link else np.where(links > 0, _more_than_at_stake(instance), 0)
         for first, last in used_links(solution):
             links[instance.nodes.index(first), instance.nodes.index(last)] = 0
-    rows = certain.stated_commodities
-    return replace(certain, commodities=rows, hubs=hubs, min_hubs=None, max_hubs=None, link_cost=links)
+    return with_hubs(instance, hubs, min_hubs=None, max_hubs=None, link_cost=links)
+
+
+def with_hubs(instance: Instance, hubs: Sequence[Hub], **fields: Any) -> Instance:
+    """The instance with these of its candidates, and any other `fields`. One that is gone cannot fail."""
+    kept = {hub.node for hub in hubs}
+    futures = [
+        replace(one, failed=tuple(filter(kept.__contains__, one.failed)))
+        for one in fields.get("futures", instance.futures)
+    ]
+    fields = {"commodities": instance.stated_commodities, **fields, "futures": futures}
+    return replace(instance, hubs=tuple(hubs), **fields)
+
+
+def kept_open(hub: Hub, level: int | None = None) -> Hub:
+    """The hub as one that must open, at this level if any.
+
+    The levels below it keep their places, but have its cost and its transit time, so that none is of use.
+    """
+    if level is None:
+        return replace(hub, required=True)
+    levels = tuple(replace(hub.levels[level - 1], capacity=lower.capacity) for lower in hub.levels[:level])
+    return replace(hub, levels=levels, required=True)
 
 
 def used_links(solution: Solution) -> set[tuple[str, ...]]:
@@ -53,7 +76,7 @@ def used_links(solution: Solution) -> set[tuple[str, ...]]:
 
 
 def by_future(instance: Instance, solution: Solution) -> list[Solution]:
-    """For each future, the solution of what `operated` gives. It claims a profit of 0."""
+    """For each future, the solution of that future `as_built`. It claims a profit of 0."""
     routes: dict[str | None, list[Route]] = {future.name: [] for future in instance.futures}
     for route in solution.routes:
         routes[route.future].append(Route(route.origin, route.destination, route.level, route.hubs))
@@ -70,6 +93,8 @@ def by_future(instance: Instance, solution: Solution) -> list[Solution]:
 
 def _more_than_at_stake(instance: Instance) -> float:
     """No two sets of routes differ by so much."""
+    if instance.futures:
+        return max(_more_than_at_stake(in_future(instance, future)) for future in instance.futures)
     table, factors = instance.commodity_table, instance.collection + instance.alpha + instance.distribution
     unit = (factors + (instance.direct or 0)) * instance.cost.max()
     unit += 2 * max((hub.handling_cost for hub in instance.hubs), default=0)

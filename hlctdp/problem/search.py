@@ -1,6 +1,7 @@
 """What every method is given, what it reports while it runs, and what it returns."""
 
 import math
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,9 @@ class Controls:
     """The limits of one search. `parameters` go to the MILP solver under its own names.
 
     `start` is a solution to begin from. A method gets it checked, with its true profit and without a bound.
+
+    Only the decomposition heeds the last two. It looks for no solution of up to the `cutoff`, and is
+    "optimal" without a solution if there is none above. To set `stop` is like Ctrl-C, from any thread.
     """
 
     time_limit: float | None = None
@@ -27,6 +31,8 @@ class Controls:
     log_file: Path | None = None
     parameters: Mapping[str, bool | int | float | str] = field(default_factory=dict)
     start: Solution | None = None
+    cutoff: float | None = None
+    stop: threading.Event | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not self.time_limit > 0:

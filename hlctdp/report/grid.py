@@ -95,7 +95,7 @@ def _plain(value: Any) -> Any:
 
 def factors_of(recipe: Any) -> tuple[tuple[tuple[float, ...], ...], ...]:
     """A recipe's demand factors and service factors; both are empty without the paper's recipe."""
-    if isinstance(recipe, Mapping) and recipe.get("problem") == "classical":
+    if not isinstance(recipe, Mapping) or "beta_q" not in recipe:
         return (), ()
     try:
         return tuple(_FACTOR_LIST.validate_python(_parameter(recipe, name) or ()) for name in _FACTORS)

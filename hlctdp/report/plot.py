@@ -16,7 +16,7 @@ from hlctdp.report import grid
 from hlctdp.report.figures.canvas import Scene
 from hlctdp.report.figures.hub_flows import hub_flow_map
 from hlctdp.report.figures.network import network_map
-from hlctdp.report.figures.style import FORMATS, house_style, to_bytes
+from hlctdp.report.figures.style import FORMATS, house_style, shortened, to_bytes
 from hlctdp.storage import replacing
 
 
@@ -29,6 +29,7 @@ def plot_solution(
     axes: Axes | None = None,
     source: str = "",
     future: str | None = None,
+    title: str | None = None,
 ) -> Axes:
     """Draw the network, or the flows through `hub`, and save it in the format that `output` ends in.
 
@@ -37,7 +38,8 @@ def plot_solution(
     kind = output.suffix.lower().removeprefix(".") if output else ""
     if output and kind not in FORMATS:
         raise InputError(f"the name must end in {', '.join(f'.{known}' for known in FORMATS)}", file=output)
-    scene = _scene(instance, solution, source, future)
+    scene = solution_scene(instance, solution, source, future)
+    scene = scene if title is None else replace(scene, title=title)
     marked = None if hub is None else _node(scene, str(hub))
     if axes is None and output is None:
         from matplotlib import pyplot
@@ -51,7 +53,9 @@ def plot_solution(
     return axes or figure.axes[0]
 
 
-def _scene(instance: Instance, solution: Solution, source: str, future: str | None) -> Scene:
+def solution_scene(
+    instance: Instance, solution: Solution, source: str = "", future: str | None = None
+) -> Scene:
     verdict = check(instance, solution)
     if not verdict.ok:
         raise InputError(f"not a solution of {instance.name} ({verdict.violations[0]})", file=source)
@@ -66,6 +70,9 @@ def _scene(instance: Instance, solution: Solution, source: str, future: str | No
     demand_levels, service_levels = grid.level_names(pd.DataFrame([levels]))
     chance = {one.name: one.probability for one in instance.futures}
     title, notes = instance.name, [f"Flows are the means over {len(chance):,} futures."] * bool(chance)
+    if "alpha" not in (instance.recipe or {}):  # then the name is likely that of one of the user's tables
+        title = "Optimal network" if solution.status == "optimal" else "Network"
+        notes.append(f"Instance: {shortened(instance.name, 80)}.")
     if future is not None:
         if (future := str(future)) not in chance:
             known = f"the futures begin {', '.join(list(chance)[:5])}" if chance else "the instance has none"

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hlctdp.campaign.store.schema import read_description, read_table
+from hlctdp.campaign.store.schema import format_of, read_description, read_table
 from hlctdp.errors import InputError
+from hlctdp.instances.cab import BUILT_IN
 from hlctdp.problem.bulk import BulkRecords
 from hlctdp.problem.keys import CHARGES
 from hlctdp.problem.solution import OpenHub, Route, Solution
@@ -77,9 +78,10 @@ class Study:
             )
         }
         described = pd.DataFrame([figures[key] for key in self.instances.index], self.instances.index)
-        # Opening a hub at a given level renumbers its levels, so the shares by level would mislead.
+        # In tables of earlier formats, a hub that is opened at a given level shows as level 1.
         renumbered = self.instances["changes"].map(lambda keys: ":" in "".join(keys.get("open", ())))
-        described.loc[renumbered, described.columns.str.startswith("hubs_level")] = math.nan
+        if format_of(self.directory) < 4:
+            described.loc[renumbered, described.columns.str.startswith("hubs_level")] = math.nan
         instances = self.runs["instance_id"]
         status = runs["status"].mask(runs["claimed"], "claims " + runs["status"])
         status = status.mask(runs["own"] & runs["feasible"], "feasible")
@@ -91,6 +93,10 @@ class Study:
             bound=self.runs["bound"].mask(self.runs["own"]).groupby(instances).min(),
             proven=self.runs["proven"].groupby(instances).any(),
         )
+
+    @property
+    def is_on_own_data(self) -> bool:
+        return not self.runs["network"].isin(BUILT_IN).any()
 
     @cached_property
     def solved(self) -> pd.DataFrame:

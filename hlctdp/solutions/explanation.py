@@ -23,7 +23,7 @@ from hlctdp.problem.bulk import column, positions
 from hlctdp.problem.checker import TOLERANCE, check
 from hlctdp.problem.infeasibility import proven_cause
 from hlctdp.problem.instance import Instance
-from hlctdp.problem.operation import by_future, in_future, operated
+from hlctdp.problem.operation import as_built, by_future, in_future
 from hlctdp.problem.solution import Solution
 from hlctdp.solutions.traffic import Legs, Traffic
 
@@ -105,6 +105,12 @@ class Explanation:
         chance = {future.name: future.probability for future in self.instance.futures}
         return [use.demand * chance[use.route.future or ""] for use in self.verdict.routes]
 
+    @property
+    def deadlines(self) -> list[float | None]:
+        """Of each route."""
+        limits = self._table.max_time[self._served]
+        return list(np.where(np.isfinite(limits), limits, np.array(None)))
+
     @cached_property
     def futures(self) -> dict[str | None, "Explanation"]:
         """Each future by itself, with the network as built. An ordinary instance has one, of no name."""
@@ -114,7 +120,8 @@ class Explanation:
         parts = zip(instance.futures, by_future(instance, solution), self.verdict.futures, strict=True)
         return {
             future.name: Explanation(
-                operated(instance, solution, future, may_link=True), replace(part, objective=use.earnings)
+                as_built(in_future(instance, future), solution, may_link=True),
+                replace(part, objective=use.earnings),
             )
             for future, part, use in parts
         }

@@ -18,7 +18,7 @@ from hlctdp.solutions.ownership import is_users_table
 from hlctdp.solutions.tables import FORMAT, HEADERS, bare_tables, solution_tables
 from hlctdp.storage import require_replaceable
 
-_ENDINGS = (".json", ".xlsx", ".csv", ".geojson")
+ENDINGS = (".json", ".xlsx", ".csv", ".geojson")
 
 
 def _ending(path: Path) -> str:
@@ -36,8 +36,8 @@ def csv_files(path: Path) -> dict[str, Path]:
 
 def require_writable(path: Path, instance: Instance | None) -> None:
     """Refuse a name under which no solution of the instance can be saved. Call it before the search."""
-    if _ending(path) not in _ENDINGS:
-        raise InputError(f"the name must end in {', '.join(_ENDINGS[:-1])} or {_ENDINGS[-1]}", file=path)
+    if _ending(path) not in ENDINGS:
+        raise InputError(f"the name must end in {', '.join(ENDINGS[:-1])} or {ENDINGS[-1]}", file=path)
     if _ending(path) == ".geojson":
         if instance is None:
             raise InputError("GeoJSON needs the positions of the nodes; give instance= too", file=path)

@@ -2,18 +2,24 @@
 
 import re
 import zipfile
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from hlctdp.sheets import WORKBOOK_MARK, workbook_outline
 from hlctdp.solutions.tables import FIRST_HEADERS, OWN_HEADERS
-from hlctdp.storage import marked_encoding
+from hlctdp.storage import marked_encoding, protecting
 
 _HEAD_BYTES = 2**16
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
-_OTHER_OUTPUTS = (".mps", ".lp", ".pdf", ".png", ".svg")
+_OTHER_OUTPUTS = (".mps", ".lp", ".pdf", ".png", ".svg", ".html", ".htm")
 _BINARY_TABLES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")  # .xlsx and .ods, .xls, Parquet
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 _OWN_HEADERS = {",".join(header) for header in OWN_HEADERS}
+
+
+def protecting_tables(force: bool) -> AbstractContextManager[None]:
+    """For Python's functions that write a file."""
+    return protecting([], lambda path: not force and is_users_table(path), "force=True")
 
 
 def is_users_table(path: Path) -> bool:

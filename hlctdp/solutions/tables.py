@@ -33,7 +33,7 @@ HEADERS = {
         "direct_demand direct_cost handling_cost",
         "hubs": "node label level capacity load setup_cost transit_time handling_cost handling_paid",
         "routes": "origin destination first_hub last_hub level demand revenue routing_cost time "
-        "origin_label destination_label first_hub_label last_hub_label direct direct_cost future",
+        "origin_label destination_label first_hub_label last_hub_label direct direct_cost future max_time",
         "closed_hubs": "node label levels least_setup_cost most_capacity",
         "unserved": "origin destination reason level demand max_time least_time unit_revenue "
         "least_unit_cost origin_label destination_label future",
@@ -142,7 +142,7 @@ def _stops(route: Route) -> tuple[Any, Any]:
 
 
 def _routes(explained: Explanation, label: Labels) -> Iterator[Row]:
-    for use in explained.verdict.routes:
+    for use, deadline in zip(explained.verdict.routes, explained.deadlines, strict=True):
         nodes = use.route.origin, use.route.destination, *_stops(use.route)
         figures = use.route.level, use.demand, use.revenue, use.routing_cost, use.time
         yield (
@@ -152,6 +152,7 @@ def _routes(explained: Explanation, label: Labels) -> Iterator[Row]:
             "no" if use.route.hubs else "yes",
             use.direct_cost,
             use.route.future,
+            deadline,
         )
 
 

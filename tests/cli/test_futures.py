@@ -31,7 +31,7 @@ def test_a_table_of_futures_is_read_as_people_write_it_and_only_differences_are_
 def test_each_future_has_its_results(uncertain, run):
     """Hub 2 is large and hub 3 small, as without futures. In the strike, hub 3 carries only 2 to 4."""
     code, printed, _ = run("solve u.json -q -o s.xlsx")
-    assert code == 0 and "strike (10%): earns 300, serves 50%, fullest hub 100%" in printed
+    assert code == 0 and "strike (10.0%): earns 300, serves 50.0%, fullest hub 100%" in printed
     tables = hlctdp.tables(uncertain, solution := hlctdp.read_solution("s.xlsx"))
     assert solution.objective == pytest.approx(0.6 * 750 + 0.3 * 375 + 0.1 * 300 - 200)
     assert tables["futures"]["earnings"].tolist() == [750, 375, 300]

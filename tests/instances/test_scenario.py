@@ -49,7 +49,18 @@ def test_the_choices_of_design_can_be_made_and_undone():
 
 @pytest.mark.parametrize("name", ["2:2", "Bonn:2", ["2:2", "Bonn:2"]])
 def test_a_hub_is_opened_at_one_level_by_name_or_label(name):
-    assert hlctdp.vary(SMALL, open=name).hubs == (Hub("2", [HubLevel(None, 8, 2)], required=True),)
+    (hub,) = hlctdp.vary(SMALL, open=name).hubs
+    assert hub.required and hub.levels[1] == HubLevel(None, 8, 2)
+    assert hub.levels[0] == HubLevel(SMALL.hubs[0].levels[0].capacity, 8, 2)
+
+
+@pytest.mark.parametrize("method", ["decomposition", "F1", "F2", "F3"])
+def test_a_hub_keeps_the_number_of_its_level_even_with_a_small_load(method):
+    found = hlctdp.solve(hlctdp.vary(EXAMPLE, open=["2:2", "3:2"], close=[1, 4]), method=method).solution
+    assert [hub.level for hub in found.hubs] == [2, 2] and hlctdp.check(
+        EXAMPLE, replace(found, bound=None)
+    ).ok
+    assert hlctdp.solve(EXAMPLE, start=found).solution.objective == 550
 
 
 def test_a_name_may_hold_a_colon():

@@ -60,9 +60,13 @@ def read_description(directory: StrPath) -> Description:
     )
 
 
+def format_of(directory: StrPath) -> int:
+    return int(_header(Path(directory, "runs.parquet"))["format"])
+
+
 def is_older_than(directory: StrPath, name: str) -> bool:
     """Whether the campaign's tables are of a format that did not have table `name` yet."""
-    return name == "futures" and _header(Path(directory, "runs.parquet"))["format"] < 4
+    return name == "futures" and format_of(directory) < 4
 
 
 def read_table(directory: StrPath, name: str) -> pa.Table:

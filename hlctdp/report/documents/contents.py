@@ -51,8 +51,15 @@ class Section:
 
 
 def sections(study: Study, placed: list[tuple[str, str, Table]], progress: ProgressNotes) -> list[Section]:
-    """Sort the tables, given as (section, name, table), and draw the figures."""
+    """Sort the tables, given as (section, name, table), and draw the figures.
+
+    A study of the user's own data begins with its scenarios, and shows nothing that the data does not test.
+    """
     made: dict[str, Section] = {}
+    if study.is_on_own_data:
+        placed = [("Scenarios" if name.startswith("scenario") else at, name, t) for at, name, t in placed]
+        placed = sorted(placed, key=lambda one: one[0] != "Scenarios")
+        placed = [(at, name, table) for at, name, table in placed if table.columns and name != "claims"]
     for title, name, table in placed:
         section = made.setdefault(title, Section(title))
         fits = table.length <= MAX_ROWS and table.length * len(table.printed) <= MAX_CELLS
@@ -61,8 +68,9 @@ def sections(study: Study, placed: list[tuple[str, str, Table]], progress: Progr
             section.excerpts[name] = table.head(EXCERPT_ROWS, name)
     with house_style():
         for title, draw in progress.over(FIGURES, len(FIGURES), "Drawing figures"):
-            made.setdefault(title, Section(title)).figures += map(Picture.of, draw(study))
-    return list(made.values())
+            home = title if title in made or title != "Scenarios" else "Solutions"
+            made.setdefault(home, Section(home)).figures += map(Picture.of, draw(study))
+    return [one for one in made.values() if one.tables or one.omitted or one.figures]
 
 
 def listed_runs(runs: Table) -> Table:

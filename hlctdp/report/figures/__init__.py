@@ -11,7 +11,7 @@ FIGURES: list[tuple[str, Callable[[Study], Iterator[Drawing]]]] = [
     ("Methods", profile.performance),
     ("Methods", profile.close),
     ("Methods", bounds.drawings),
-    ("Solutions", hub_count.drawings),
+    ("Scenarios", hub_count.drawings),
     ("Solutions", effects.drawings),
     ("Solutions", two_hubs.drawings),
     ("Solutions", network.drawings),

@@ -16,6 +16,7 @@ from hlctdp.report.tables.by_instance import objective_cells, unproven_marks
 _WRAP_EMS = 11.0
 _CAUSES = 3
 """How many causes of infeasibility the note gives. The CSV file has all."""
+_BASES = 4
 _NOTE = "Changes are against the base case. *: not proven optimal. %Share: of the most that could be served."
 _NO_BASE = (
     " No change is given where the campaign has no solution of the base case. To add the base case, put "
@@ -59,7 +60,7 @@ def table(study: Study) -> Table | None:
         f' "{r["scenario"]}" is infeasible: {r["reason"]}.'
         for r in explained.head(_CAUSES).to_dict("records")
     )
-    note = _NOTE + _NO_BASE * lacks_base + "".join(causes)
+    note = _base_hubs(study, rows) + _NOTE + _NO_BASE * lacks_base + "".join(causes)
     # The table is wide, so what all its rows share is said once, in the caption.
     shared = [axis for axis in study.axes[:-1] if rows[axis].nunique(dropna=False) == 1]
     keys = [
@@ -69,6 +70,17 @@ def table(study: Study) -> Table | None:
     caption = f"Scenarios against the base case ({grid.describe(rows.iloc[0].to_dict(), shared)})"
     nested = len(keys) - len(shared) - 1
     return Table(caption=caption.removesuffix(" ()"), keys=keys, columns=columns, nested=nested, note=note)
+
+
+def _base_hubs(study: Study, rows: pd.DataFrame) -> str:
+    """Those of each base case, as long as there are few."""
+    bases, said = rows[(rows["scenario"] == grid.BASE) & rows["profit"].notna()], []
+    axes = [axis for axis in study.axes if bases[axis].nunique(dropna=False) > 1]
+    for key in bases.index[:_BASES]:
+        nodes, row = study.nodes[key], bases.loc[key].to_dict()
+        hubs = ", ".join(nodes.loc[nodes["node"].isin(row["hub_nodes"]), "label"]) or "no hub"
+        said.append(f"The base case{f' ({grid.describe(row, axes)})' * bool(axes)} opens {hubs}. ")
+    return "".join(said) + "The CSV file has the hubs of the other base cases. " * (len(bases) > _BASES)
 
 
 def _column(
