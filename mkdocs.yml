@@ -44,6 +44,7 @@ nav:
       - solutions.md
       - what-if.md
       - futures.md
+      - brief.md
       - api.md
   - Many instances:
       - study.md

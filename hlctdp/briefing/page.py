@@ -11,6 +11,7 @@ from hlctdp.briefing.tables import PARTS, gains, hub_records
 from hlctdp.briefing.words import Words, joined, rounded
 from hlctdp.instances.invented import invented
 from hlctdp.instances.viability import empty_optimum_cause
+from hlctdp.problem.search import DEFAULT_GAP
 from hlctdp.problem.solution import counted
 from hlctdp.report.documents.templating import Templates
 from hlctdp.report.figures.style import house_style
@@ -19,7 +20,7 @@ from hlctdp.wording import percent
 
 _MOST_FUTURES, _MOST_PAIRS = 12, 3
 _NAMES = {"best": "Recommended", "for the mean": "Planned for the mean", "today": "Today"}
-_LINES = "Dark lines join hubs, and thin ones join places to their hubs. A wider line carries more."
+_LINES = "Each node is a place. The backbone joins the hubs, and access lines join the other places to them."
 
 
 @dataclass
@@ -88,6 +89,8 @@ def notes(found: Findings) -> list[str]:
     said = []
     if made_up := invented(found.best.instance):
         said.append(f"These figures are invented, and do not come from your data: {', '.join(made_up)}.")
+    if "draw_futures" in str((found.best.instance.recipe or {}).get("scenarios")):
+        said.append("The futures are drawn at random, and are no forecasts.")
     rows = [found.best, found.today, found.for_the_mean, *found.alternatives, *found.hub_counts.values()]
     rows += [*(one.answer for one in found.outages), *(found.foresight.answers if found.foresight else ())]
     if found.lacks_alternatives or not all(one.is_proven for one in rows if one):
@@ -189,7 +192,7 @@ def _outages(found: Findings, words: Words) -> Iterator[Section]:
         return
     best, table = (
         found.best,
-        [["Hub that fails", words.figure.capitalize(), "Demand stranded", "Most of it", "Note"]],
+        [["Hub that fails", words.figure.capitalize(), "Demand stranded", "Largest flows stranded", "Note"]],
     )
     bars = []
     for one in found.outages:
@@ -282,7 +285,8 @@ def _futures(found: Findings, words: Words) -> Iterator[Section]:
         return
     futures, warnings = best.instance.futures, []
     text = [f"The hubs are chosen once for all {len(futures):,} futures, and the routes anew in each."]
-    plan = f"A plan for the mean demand alone would open {words.names(mean.nodes) or 'no hub'}."
+    hubs = "the same hubs" if mean.hubs == best.hubs else words.names(mean.nodes) or "no hub"
+    plan = f"A plan for the mean demand alone would open {hubs}."
     if mean.profit is not None:
         text.append(f"{plan} Its {words.figure}{words.mean} would be {words.beside(mean, best)}.")
     elif mean.status == "infeasible" and mean.built is not None:
@@ -293,7 +297,7 @@ def _futures(found: Findings, words: Words) -> Iterator[Section]:
         warnings.append("The search ended before it found the worth of a perfect forecast.")
     else:
         worth = max(sight.profit - best.profit, 0)
-        amount = words.change(worth, best.profit) if worth > 1e-9 * abs(best.profit) else "nothing"
+        amount = words.change(worth, best.profit) if worth > DEFAULT_GAP * abs(best.profit) else "nothing"
         text.append(f"To know the future before building would be worth {amount}.")
         if sight.status != "optimal":
             most = "more" if sight.bound is None else f"up to {words.money(sight.bound - best.profit)}"

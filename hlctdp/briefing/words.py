@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from hlctdp.briefing.answer import Answer
 from hlctdp.instances.layout import node_labels
 from hlctdp.problem.instance import Instance
+from hlctdp.problem.search import DEFAULT_GAP
 from hlctdp.wording import percent, readable
 
 _LARGE = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
@@ -49,7 +50,7 @@ class Words:
         """Such as "3 (1%) lower"."""
         if (less := best.less(one)) is None:
             return ""
-        if abs(less) <= 1e-9 * abs(best.profit or 0):
+        if abs(less) <= DEFAULT_GAP * abs(best.profit or 0):
             return "the same"
         return f"{self.change(less, best.profit)} {self.worse if less > 0 else self.better}"
 

@@ -19,6 +19,7 @@ from hlctdp.instances.recipe import Recipe, RecipeWarning, generate
 from hlctdp.instances.scenario import Scenario, vary
 from hlctdp.problem.checker import check
 from hlctdp.problem.files import write_instance
+from hlctdp.problem.keys import SETTINGS
 from hlctdp.problem.search import Controls
 from hlctdp.problem.solution import Solution
 from hlctdp.solutions.explanation import is_cost_problem, most_demand
@@ -103,10 +104,7 @@ class Campaign:
             "commodities": len(instance.commodities),
             "problem": "classical" if is_cost_problem(instance) else "profit",
             "most_demand": most_demand(instance),
-            **{
-                name: getattr(instance, name)
-                for name in ("collection", "distribution", "min_hubs", "max_hubs", "allocation", "load")
-            },
+            **{name: getattr(instance, name) for name in SETTINGS},
             "scenario": json.dumps(changes or {}),
             "base_instance_id": instance_id(base),
             "base_instance": base.name,

@@ -18,6 +18,7 @@ from hlctdp.report.figures.canvas import Canvas, Scene, link_flows
 from hlctdp.report.figures.style import house_style
 from tests.report.campaigns import AWKWARD, solved
 from tests.report.tools import pdf_text
+from tests.support import CASES
 from tests.support.pacific import HUB_OF, PLACES, pacific
 
 EXAMPLE = read_instance(Path(__file__).parents[1] / "cases/example1.json")
@@ -169,3 +170,13 @@ def test_without_a_file_or_axes_the_map_is_a_figure_of_pyplot():
     assert pyplot.gcf() is axes.figure
     axes.figure.savefig("map.png")
     pyplot.close()
+
+
+def test_a_map_of_own_tables_has_the_same_words_after_vary():
+    instance = dataclasses.replace(hlctdp.read_instance(CASES / "example1.json"), name="demand")
+    solution = hlctdp.solve(instance).solution
+    for one in (instance, hlctdp.vary(instance, max_hubs=3)):
+        axes = hlctdp.plot(one, solution, ax=Figure().subplots())
+        assert axes.get_title() == "Optimal network: 2 hubs"
+        assert "hub, level 2" in [text.get_text() for text in axes.get_legend().get_texts()]
+    assert hlctdp.plot(instance, solution, title="Plan", ax=Figure().subplots()).get_title() == "Plan: 2 hubs"

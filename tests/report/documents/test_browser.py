@@ -1,9 +1,11 @@
 import base64
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+import hlctdp
 from tests.report.campaigns import AWKWARD
 from tests.report.tools import require
 
@@ -89,3 +91,19 @@ def test_the_legend_opens_on_a_click(page):
     assert not meaning.is_visible()
     page.get_by_text("How to read the tables").click()
     assert meaning.is_visible() and "falls short" in meaning.inner_text()
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_a_brief_fits_the_screen_loads_nothing_and_keeps_text_as_text(browser, tmp_path, width):
+    text = '<img src="//x/y.png"> & $a^2$ {{ 1 }}'
+    instance = hlctdp.generate("cab25", n=6, draw_futures=2)
+    instance = replace(instance, labels=[f"{text}{node}" for node in instance.nodes], name=text)
+    units = dict.fromkeys(("title", "money_unit", "demand_unit"), text)
+    hlctdp.brief(instance, today=instance.nodes[:1], alternatives=1, **units).write(tmp_path / "b.html")
+    page, requests = browser.new_page(offline=True, viewport={"width": width, "height": 800}), []
+    page.on("request", lambda request: request.url.startswith("data:") or requests.append(request.url))
+    page.goto((tmp_path / "b.html").as_uri())
+    assert len(requests) == 1 and page.inner_text("h1") == text and page.locator("h2").count() == 6
+    assert "invented" in page.inner_text("header") and "gap" not in page.inner_text("body")
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

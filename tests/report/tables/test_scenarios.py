@@ -1,6 +1,10 @@
+import re
+from dataclasses import replace
+
 import pytest
 
 from hlctdp import Solution
+from hlctdp.report.build import build_report
 from hlctdp.report.figures import hub_count
 from hlctdp.report.study import load_study
 from hlctdp.report.tables import TABLES
@@ -80,3 +84,18 @@ def test_the_summary_gives_what_each_scenario_takes_from_its_base_cases(tmp_path
     figures = [f"{value:z.2f}" for value in (sum(losses) / 2, min(losses), max(losses), sum(losses) / 2)]
     assert min(losses) < -0.01 and single[:8] == ["allocation single", "2", "2", "2", *figures]
     assert links[:8] == ["link cost 1000000", "2", "1", "0", *["-100.00"] * 3, "-50.00"]
+
+
+@pytest.mark.parametrize("network", ["cab100", "mine"])
+def test_a_report_on_own_data_begins_with_its_scenarios(tmp_path, network):
+    base, campaign = cab(), Campaign(axes=["hubs"])
+    base = replace(base, recipe=base.recipe | {"network": network})
+    for changes in ({}, {"hubs": 1}, {"hubs": 2}):
+        campaign.add(base, changes=changes)
+    build_report(campaign.write(tmp_path), tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    titles = re.findall("<h2>(.*)</h2>", page)
+    assert titles[0] == ("Scenarios" if network == "mine" else "Summary") and "Runs" in titles
+    assert ("claims about solutions" in page) == ("Beside the paper" in titles) == (network == "cab100")
+    hubs = ", ".join(base.labels[base.nodes.index(hub.node)] for hub in solved(base).hubs)
+    assert f"The base case opens {hubs}." in page
