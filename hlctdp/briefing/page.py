@@ -127,6 +127,7 @@ def _best(found: Findings, words: Words) -> Iterator[Section]:
         return
     served, most = best.served
     text = [f"It carries {words.demand(served)} of the {words.demand(most)} on offer."]
+    text += [f"{best.explained.alternatives}."] * bool(best.explained.alternatives)
     if served < most * (1 - 1e-9):
         text.append("The rest does not pay, cannot arrive in time, or finds no room in a hub.")
     if best.is_proven:

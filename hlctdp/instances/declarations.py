@@ -62,6 +62,9 @@ class ReadingFields:
             repeats=True,
         ),
     ] = None
+    where: Annotated[
+        Text, About("Keep these rows, in every table that has the column.", "COLUMN=VALUE", repeats=True)
+    ] = None
     speed: Annotated[
         float | None, About("Distance per unit of time, which gives the times.", least=1e-30)
     ] = None
@@ -70,12 +73,13 @@ class ReadingFields:
     shortest_paths: Annotated[
         bool | None, About("The distances are links, such as roads: find the paths.")
     ] = None
+    one_way: Annotated[bool | None, About("Links and distances hold only in the direction given.")] = None
     both_ways: Annotated[bool | None, About("Each flow is given once and goes both ways.")] = None
     drop_unplaced: Annotated[bool | None, About("Leave out places with no position, and their flow.")] = None
     nodes: Annotated[int | None, About("Read only the busiest places.", least=2, most=MAX_NODES)] = None
 
 
-FOR_ANY_TABLE = {name: declared(ReadingFields)[name] for name in ("decimal", "encoding")}
+FOR_ANY_TABLE = {name: declared(ReadingFields)[name] for name in ("decimal", "encoding", "where")}
 """These also hold for the tables of a scenario."""
 
 

@@ -63,7 +63,7 @@ def listed(reader: Reader, file: str, candidate: Callable[[str], str]) -> tuple[
     sheet = next((one for one in others if one.title.strip().lower() == "futures"), sheet)
     reader.claimed.append(sheet)
     table = read_table(sheet, _COLUMNS, reader.choices.of("futures"), ["future"])
-    table.note_columns()
+    table.note_columns(reader.choices.of("futures"))
     futures, rows = [], rows_by_future(table)
     for (name, (row, *more)), probability in zip(rows.items(), probabilities(table, rows), strict=True):
         if more:

@@ -1,7 +1,7 @@
 """An instance from the user's own tables of hub levels and demand levels, without the recipe."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
@@ -18,12 +18,13 @@ from hlctdp.instances.reading.cells.words import (
     listed,
     name_key,
     quoted,
+    suggests,
 )
 from hlctdp.instances.reading.network import read_network
 from hlctdp.instances.reading.options import ReadingOptions
 from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
-from hlctdp.instances.reading.tables import repeats
+from hlctdp.instances.reading.tables import repeats, spare
 from hlctdp.instances.reading.tables.choices import ENDS
 from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.instances.reading.tables.rows import carried_down
@@ -55,29 +56,20 @@ _COLUMNS: dict[str, Vocabulary] = {
     },
 }
 _NEEDED = {"hubs": ("node",), "demand": (*ENDS, "demand")}
-_POSITION = {"x", "y", "lat", "latitude", "lon", "lng", "long", "longitude"}
+_NO_MONEY = {"x", "y", "lat", "latitude", "lon", "lng", "long", "longitude", "id", "index", "code", "zip"}
 
 
-class _Figure(NamedTuple):
-    """A column that may be absent: what follows from that, and words that would suggest it in a header.
-
-    Money goes by too many names for such a list, so any spare column of numbers may hold it.
-    """
-
-    otherwise: str
-    words: str | None = None
-
-
-_TIME = "time days hours minutes"
 _FIGURES = {
-    "capacity": _Figure("no hub has a limit", "capacity cap size limit max maximum throughput volume"),
-    "setup_cost": _Figure("hubs cost nothing to open"),
-    "transit_time": _Figure("a stop at a hub takes no time", f"{_TIME} transit handling dwell delay"),
-    "revenue": _Figure(
-        "the aim is the least cost, and all demand is required unless a column says otherwise"
-    ),
-    "max_time": _Figure("no level has a time limit", f"{_TIME} latest due limit lead transit sla"),
+    "capacity": "no hub has a limit",
+    "setup_cost": "hubs cost nothing to open",
+    "transit_time": "a stop at a hub takes no time",
+    "handling_cost": "",
+    "revenue": "the aim is the least cost, and all demand is required unless a column says otherwise",
+    "max_time": "no level has a time limit",
 }
+"""The columns that may be absent, and what follows from that."""
+_MONEY = ("setup_cost", "revenue")
+"""It goes by too many names for a list of hints, so any spare column of figures may hold it."""
 
 
 class LevelTables(ReadingOptions, VariantFields):
@@ -111,7 +103,10 @@ def tabulate(source: LevelTables) -> tuple[Instance, tuple[str, ...]]:
         hubs.cell(row, "node") for row in hubs.rows
     ]
     name = source.name or source.stem(source.file or demand.sheet.file) or "tables"
-    network = read_network(reader, name, in_use=[node_name(cell) for cell in dict.fromkeys(cells)])
+    heading = " ".join(demand.header.at(demand.columns[end]) for end in ENDS)
+    network = read_network(
+        reader, name, in_use=Nodes(tuple(map(node_name, dict.fromkeys(cells))), heading=heading)
+    )
     nodes = Nodes(network.nodes, network.labels)
     if network.candidates is not None or network.setup_costs is not None:
         reader.notes.append("the table of hub levels, not the node table, sets the hubs and their costs")
@@ -149,33 +144,49 @@ def _table(reader: Reader, key: str) -> HeadedTable:
     best = [sheet for sheet, score in zip(sheets, scores, strict=True) if score == max(scores)]
     if len(best) > 1:
         cause = f"cannot tell which of {listed([sheet.title for sheet in best])} is the table of {key}"
-        raise InputError(f"{cause}; give that table with --{key}", file=best[0].file)
+        raise InputError(f"{cause}; name its sheet, as in --{key} FILE#SHEET", file=best[0].file)
     reader.claimed += best
     counts = key == "demand" and reader.choices.counts
-    table = read_table(best[0], columns, choices, ENDS if counts else _NEEDED[key])
-    table.note_columns()
-    for role in columns:
-        if role in _FIGURES and role not in table.columns:
-            if not choices.declines(role):
-                _require_absent(table, role, columns[role].split())
-            table.sheet.note(f"there is no {role} column, so {_FIGURES[role].otherwise}")
+    if "probability" in find_header(best[0], columns, choices)[1]:
+        columns = {**columns, "future": f"{columns['future']} forecast case outlook"}
+    table = read_table(best[0], columns, choices)
+    absent = [role for role in columns if role in _FIGURES and role not in table.columns]
+    needed = [role for role in (ENDS if counts else _NEEDED[key]) if role not in table.columns]
+    _require_columns(table, needed, {role: columns[role] for role in absent if not choices.declines(role)})
+    table.note_columns(choices)
+    for role in filter(_FIGURES.get, absent):
+        table.sheet.note(f"there is no {role} column, so {_FIGURES[role]}")
     return table
 
 
-def _require_absent(table: HeadedTable, role: str, spellings: list[str]) -> None:
-    """A figure is optional, so a column of it under a header that we do not know would be lost."""
-    words = _FIGURES[role].words
-
-    def is_suspect(column: int) -> bool:
-        header = header_words(table.header.at(column))
-        if words is None:
-            return not _POSITION & set(header) and any(is_number(row.at(column)) for row in table.rows)
-        return bool(set(words.split()) & set(header) or nearest_key("".join(header), spellings))
-
-    if suspects := list(filter(is_suspect, table.spare_columns())):
-        flag = table._replace(columns=table.columns | {role: suspects[0]}).flag([])
-        cause = f'no column is headed "{role}", but {quoted(table.header.at(suspects[0]))} may be it'
-        raise table.sheet.error(f"{cause}; say so with {flag}, or write {role}=none there", table.header)
+def _require_columns(table: HeadedTable, needed: list[str], optional: Vocabulary) -> None:
+    """One refusal names all that is missing. An optional figure under an unknown header would be lost."""
+    unread = {k: table.header.at(k) for k in table.spare_columns()}
+    alike = {
+        role: [
+            k
+            for k, heading in unread.items()
+            if suggests(heading, role)
+            or nearest_key("".join(header_words(heading)), optional.get(role, "").split())
+        ]
+        for role in (*needed, *optional)
+    }
+    if len(sizes := alike.get("capacity", [])) > 1:
+        cause = f"{listed([unread[k] for k in sizes])} seem to be the sizes of a hub; give each size a row"
+        raise table.sheet.error(f"{cause}, with the columns node, capacity and setup_cost", table.header)
+    figures = [
+        k
+        for k, heading in unread.items()
+        if heading and not (_NO_MONEY & {*header_words(heading)} or spare.is_exclusive(heading))
+        if not any(k in columns for columns in alike.values())
+        and any(is_number(row.at(k)) for row in table.rows)
+    ]
+    doubtful = [role for role in optional if alike[role] or (role in _MONEY and figures)]
+    if needed or doubtful:
+        only = {role: k for role, found in alike.items() for k in found if found == [k]}
+        offered = {role: k for role, k in only.items() if list(only.values()).count(k) == 1}
+        declined = f"; if there is no such column, write {doubtful[0]}=none there" if doubtful else ""
+        raise table._replace(columns=table.columns | offered).lacks(needed + doubtful, declined)
 
 
 def _hubs(table: HeadedTable, nodes: Nodes) -> Iterator[Hub]:
@@ -227,10 +238,14 @@ def _demand(
 def _commodities(
     table: HeadedTable, nodes: Nodes, rule: str | None, all_together: bool
 ) -> Iterator[Commodity]:
+    groups = _grouped(table, ENDS, nodes)
+    several = [rows for rows in groups.values() if len(rows) > 1 and "level" not in table.columns]
+    telling = spare.telling(table.header, table.spare_columns(), several)
+    is_summed = bool(telling) and rule == "sum" and "together" not in table.columns
     rivals = 0
-    for names, rows in _grouped(table, ENDS, nodes).items():
+    for names, rows in groups.items():
         levels = _merged(table, names, rows, rule)
-        together = all_together or _marked(table, rows, "together")
+        together = all_together or (is_summed and len(levels) > 1) or _marked(table, rows, "together")
         rivals += len(levels) > 1 and not together
         ordered = tuple(
             levels[row.line] for row in _by_level(table, names, [r for r in rows if r.line in levels])
@@ -240,11 +255,14 @@ def _commodities(
         )
         required = is_owed or _marked(table, rows, "required")
         yield Commodity(names[0], names[1], ordered, required=required, together=together)
+    apart = spare.told_apart(table.header, telling, several[0]) if telling else ""
     if rivals and "level" not in table.columns:
-        table.sheet.note(
+        (table.sheet.warn if telling or rule == "sum" else table.sheet.note)(
             "rows of one pair that differ in revenue or deadline are demand levels, of which one at most is "
-            f"served ({rivals:,} such pairs); with --together, all can be"
+            f"served ({rivals:,} such pairs); with --together, all can be" + f"; {apart}" * bool(apart)
         )
+    elif apart and (rule != "count" or spare.is_exclusive(table.header.at(telling[0]))):
+        table.sheet.warn(f"all rows count, though {apart}")
 
 
 def _merged(
@@ -266,7 +284,8 @@ def _merged(
         if len(same) > 1 and not rule:
             pair = " to ".join(map(quoted, names))
             cause = f"{pair} is given twice with the same revenue and deadline, first at line {same[0].line}"
-            raise table.sheet.error(f"{cause}; {repeats.remedy('flow')}", same[1])
+            remedy = spare.on_repeats(table.header, table.spare_columns(), same, repeats.remedy("flow"))
+            raise table.sheet.error(f"{cause}; {remedy}", same[1])
         if len(same) > 1:
             table.sheet.note(f"where rows differ only in demand, the demand is the {rule} of them")
         demand = repeats.RULES[rule or "sum"]([_amount(table, row, "demand") for row in same])

@@ -12,8 +12,7 @@ from hlctdp.errors import InputError
 from hlctdp.instances.declarations import SCENARIO, VARIED, ChangeFields
 from hlctdp.instances.futures import drawn, listed, with_outages
 from hlctdp.instances.network import Doubt
-from hlctdp.instances.reading.options import TableSettings
-from hlctdp.instances.settings import field_of
+from hlctdp.instances.settings import TableSettings, field_of
 from hlctdp.instances.tables import Tables
 from hlctdp.problem.future import Future
 from hlctdp.problem.instance import MAX_VALUE, CommodityColumns, Hub, HubLevel, Instance

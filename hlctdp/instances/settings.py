@@ -1,9 +1,18 @@
 """The base of the records that users fill in through flags, campaign files or the API."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from pathlib import Path
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from hlctdp.declaring import About, Declared, declared
@@ -40,6 +49,51 @@ class Settings(BaseModel):
             nearest = nearest_key(key, cls.model_fields)
             raise InputError("unknown keyword" + f'; did you mean "{nearest}"?' * bool(nearest), place=flag)
         raise InputError(in_our_words(first), place=flag)
+
+
+class TableSettings(Settings):
+    """Settings of which some name a file. A DataFrame can stand for any file, and then goes by a name."""
+
+    FILE_KEYS: ClassVar[tuple[str, ...]]
+    _frames: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    def frame(self, name: str) -> Any:
+        """The DataFrame that goes by this name, or None."""
+        return self._frames.get(name)
+
+    @staticmethod
+    def _is_in_memory(given: Any) -> bool:
+        return bool(getattr(given, "ndim", 0))
+
+    def with_frames_of(self, other: "TableSettings") -> Self:
+        self._frames = other._frames
+        return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_text(cls, value: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        value = {cls.FILE_KEYS[0]: value} if isinstance(value, str | Path) else value
+        if not isinstance(value, dict):
+            return validate(value)
+        frames = {key: item for key in cls.FILE_KEYS if cls._is_in_memory(item := value.get(key))}
+        first_keys = {id(item): key for key, item in reversed(frames.items())}
+        names = {
+            key: f"the {first_keys[id(item)]} frame".replace("file ", "") for key, item in frames.items()
+        }
+        options = validate({key: _text(key, item) for key, item in value.items()} | names)
+        options._frames = {names[key]: item for key, item in frames.items()}
+        return options
+
+
+def _text(key: str, value: Any) -> Any:
+    """Settings are kept as the text of their flags, though Python and YAML can give them in other forms."""
+    if key in ("columns", "repeated", "where"):
+        if isinstance(value, dict):
+            lists = {name: one if isinstance(one, list | tuple) else [one] for name, one in value.items()}
+            value = [f"{name}={'' if one is None else one}" for name in lists for one in lists[name]]
+        return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+    is_amount = key == "link_cost" and isinstance(value, int | float)
+    return str(value) if is_amount or isinstance(value, Path) else value
 
 
 def field_of(setting: Declared) -> Any:

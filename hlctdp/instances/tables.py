@@ -5,9 +5,10 @@ from typing import Any
 
 from hlctdp.instances.declarations import FOR_ANY_TABLE
 from hlctdp.instances.reading.gaps import filled_distances
-from hlctdp.instances.reading.options import ReadingOptions, TableSettings
+from hlctdp.instances.reading.options import ReadingOptions
 from hlctdp.instances.reading.places import Nodes, matched
 from hlctdp.instances.reading.reader import Reader
+from hlctdp.instances.settings import TableSettings
 from hlctdp.problem.arrays import Floats
 from hlctdp.problem.instance import Instance
 

@@ -24,8 +24,9 @@ from hlctdp.problem.checker import TOLERANCE, check
 from hlctdp.problem.infeasibility import proven_cause
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.operation import as_built, by_future, in_future
-from hlctdp.problem.solution import Solution
+from hlctdp.problem.solution import Solution, counted
 from hlctdp.solutions.traffic import Legs, Traffic
+from hlctdp.wording import readable
 
 REASONS = {
     Obstacle.LATE: "no route on time",
@@ -80,6 +81,16 @@ class Explanation:
     @property
     def pairs_with_demand(self) -> int:
         return self._pairs(np.arange(len(self._table.demand)))
+
+    @cached_property
+    def alternatives(self) -> str:
+        """A sentence, if rows of the user's own table exclude each other, so that not all can be served."""
+        table = self._table
+        pairs = int(((table.level_count > 1) & ~table.together).sum())
+        if not pairs or "beta_q" in (self.instance.recipe or {}):
+            return ""
+        rows = f"All rows add up to {readable(math.fsum(table.demand))}"
+        return f"{rows}, but only one row can be served for {counted(pairs, 'pair')} with several"
 
     @property
     def served_commodities(self) -> int:

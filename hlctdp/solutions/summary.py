@@ -63,9 +63,8 @@ def _money(explained: Explanation, as_cost: bool) -> Lines:
 
 def _service(explained: Explanation) -> Lines:
     served, most = explained.served_demand, most_demand(explained.instance)
-    share = (
-        f", {percent(served, most)} of the demand ({readable(served)} of {readable(most)})" if most else ""
-    )
+    whole = "the most that could be served" if explained.alternatives else "the demand"
+    share = f", {percent(served, most)} of {whole} ({readable(served)} of {readable(most)})" if most else ""
     mean = ", on average" * bool(explained.instance.futures)
     lines = [
         (
@@ -73,6 +72,7 @@ def _service(explained: Explanation) -> Lines:
             f"{explained.served_pairs:,} of {explained.pairs_with_demand:,} pairs with demand{share}{mean}",
         )
     ]
+    lines += [("Alternatives", explained.alternatives)] * bool(explained.alternatives)
     if explained.instance.direct is not None:
         direct = explained.traffic.direct
         share = f", {percent(sum(direct.values()), served)} of the served demand" if served else ""

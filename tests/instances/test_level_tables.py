@@ -99,12 +99,13 @@ def test_every_further_key_has_a_column_or_a_flag(run):
         ["Bern", "Bern", 1, 0, "", "TRUE", "no"],
     ]
     flags = "--collection 3 --distribution 2 --min-hubs 1 --max-hubs 2 --link-cost 8"
-    flags += " --allocation single --load collected"
+    flags += " --allocation single --load collected --direct 2 --direct-cost 1 --handling-cost 1"
+    flags += " --draw-futures 2 --tail 0.5"
     assert command(run, flags, hubs=hubs, demand=demand)[0] == 0
     instance = read_instance("x.json")
     assert extensions_used(instance) == EXTENSIONS
     assert (instance.collection, instance.distribution, instance.min_hubs, instance.max_hubs) == (3, 2, 1, 2)
-    assert instance.hubs == (Hub("Bern", (HubLevel(9, 4, 1), HubLevel(None, 5, 1)), required=True),)
+    assert instance.hubs == (Hub("Bern", (HubLevel(9, 4, 1), HubLevel(None, 5, 1)), True, 1),)
     assert instance.commodities == (
         Commodity("Oslo", "Bern", (DemandLevel(4, 3000, None, 1.5), DemandLevel(2, 5000)), together=True),
         Commodity("Bern", "Bern", (DemandLevel(1, 0),), required=True),
@@ -123,7 +124,7 @@ def test_raw_tables_go_through_with_the_flags_that_the_refusals_show(run):
     ]
     flags = ""
     roles = ("demand=Boxes", "revenue=Rate_1", "max_time=TransitTime")
-    for expected in (*(rf"--columns \S*{role}" for role in roles), "--repeated distance=min"):
+    for expected in (f"--columns {','.join(roles)}", "--repeated distance=min"):
         code, _, errors = command(run, flags, demand=demand, distance=distance)
         assert code == 2
         flags += " " + re.search(expected, errors)[0]
@@ -181,8 +182,8 @@ def test_shipments_add_up_within_their_level(run):
         ("Oslo,1,9", "Rome,1,9", 'hubs: line 3, column 1: unknown node "Rome"'),
         ("Capacity", "Size", 'hubs: line 1: no column is headed "capacity"'),
         ("Max time", "Latest", 'demand: line 1: .*"Latest".*max_time'),
-        ("Capacity", "Capcity", 'hubs: line 1: .*"Capcity" may be it.*capacity=none'),
-        ("Set-up cost", "Miete", 'hubs: line 1: .*"Miete" may be it.*setup_cost=none'),
+        ("Capacity", "Capcity", "hubs: line 1: .*capacity=Capcity.*capacity=none"),
+        ("Set-up cost", "Miete", 'hubs: line 1: .*"Miete".*setup_cost=HEADER.*setup_cost=none'),
         ("Max time", "Dedline", 'demand: line 1: .*"Dedline".*max_time'),
         ("4,3000", "4,", "demand: line 2, column 4: the cell is empty"),
         ("4,3000", "-4,3000", "demand: line 2, column 3: -4 is negative"),

@@ -39,20 +39,19 @@ def filled_distances(matrix: Matrix, role: str, values: Floats, nodes: Nodes) ->
             matrix.note(f"each pair has a {what} in one direction only, so a 0 counts as not given")
             values = np.where((values == 0) & (values.T != 0), np.nan, values)
     if (gaps := np.isnan(values)).any():
-        values = np.where(gaps, values.T, values)
+        values = values if matrix.is_one_way else np.where(gaps, values.T, values)
         if (lacking := np.isnan(values)).any():
             links = "; if the table lists links, such as roads, add --shortest-paths" * is_length
-            advice = links or matrix.advice(role)
-            raise matrix.sheet.error(f"no {what} is given from {_first(lacking, nodes)}, nor back{advice}")
+            advice, back = links or matrix.advice, ", nor back" * (not matrix.is_one_way)
+            raise matrix.sheet.error(f"no {what} is given from {_first(lacking, nodes)}{back}{advice}")
         filling = f"a {what} that is not given is that of the opposite direction"
         matrix.note(f"{filling} ({gaps.sum()} in all, first {_first(gaps, nodes)})")
     if is_length and within.any():
         pair, is_named = _first(np.diag(within > 0), nodes), matrix.role == role or role in matrix.chosen_as
         usual = values.sum() / max(values.size - len(values), 1)
         if not is_named and np.ptp(within) and 2 * within.mean() > usual:
-            raise matrix.sheet.error(
-                f"the {what} from {pair} must be 0 or small; is {matrix.title} really the {what}?"
-            )
+            cause = f"the {what} from {pair} must be 0 or small; is {matrix.title} really the {what}?"
+            raise matrix.sheet.error(cause)
         note = matrix.sheet.warn if np.ptp(within) and within.max() > usual else matrix.note
         note(f"{what}s within a place count as 0 ({np.count_nonzero(within)} in all, first {pair})")
     return values
@@ -64,14 +63,14 @@ def shortest_paths(matrix: Matrix, role: str, links: Entries, places: Nodes, kep
     from scipy.sparse.csgraph import dijkstra
 
     n, through = len(kept), matrix.sheet.first_through_node
-    is_link = links.values >= 0 if matrix.is_list else links.values > 0
+    is_link = links.values >= 0 if matrix.columns else links.values > 0
     tails, heads, lengths = links.origins[is_link], links.destinations[is_link], links.values[is_link]
-    if through is None:
+    if not matrix.is_one_way:
         once = ~np.isin(heads * n + tails, tails * n + heads)
         tails, heads = np.append(tails, heads[once]), np.append(heads, tails[once])
         lengths = np.append(lengths, lengths[once])
     # A place that no path may pass is left only from a copy of it, which no link enters.
-    is_zone = np.array([name.isdecimal() and int(name) < (through or 0) for name in places.names])
+    is_zone = np.array([name.isdecimal() and int(name) < through for name in places.names])
     starts = np.arange(n) + n * is_zone
     graph = csr_array((lengths, (starts[tails], heads)), shape=(2 * n, 2 * n))
     values = np.array([dijkstra(graph, indices=start)[:n][kept] for start in starts[kept]])
@@ -80,7 +79,7 @@ def shortest_paths(matrix: Matrix, role: str, links: Entries, places: Nodes, kep
         raise matrix.sheet.error(f"no path along the links leads from {_first(apart, places.only(kept))}")
     # The same links, added up from the other end, may differ in the last digit.
     values = np.where(np.isclose(values, values.T, rtol=1e-13, atol=0), np.minimum(values, values.T), values)
-    ways = "a link that is given once runs both ways" if through is None else "each link runs one way"
+    ways = "each link runs one way" if matrix.is_one_way else "a link that is given once runs both ways"
     matrix.note(f"the {role}s are the shortest paths along {is_link.sum():,} links; {ways}")
     return values
 

@@ -21,6 +21,12 @@ class Points(NamedTuple):
     def only(self, kept: Bools) -> "Points":
         return Points(self.values[kept], self.geographic)
 
+    def beside(self, other: "Points | None", error: Callable[[str], InputError]) -> "Points":
+        """With the `other` position wherever there is none."""
+        if other is None or other.geographic != self.geographic:
+            raise error("either the sites or the trips have degrees, and the others x and y; make them alike")
+        return Points(np.where(np.isnan(self.values), other.values, self.values), self.geographic)
+
     def distances(self) -> Floats:
         """Straight lines, or kilometres along great circles by the haversine formula.
 

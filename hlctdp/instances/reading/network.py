@@ -1,6 +1,6 @@
 """From the matrices and the node table of some files to a network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import compress
 
@@ -10,14 +10,16 @@ from hlctdp.errors import InputError
 from hlctdp.instances import cab
 from hlctdp.instances.doubts import doubts_on_distances, doubts_on_names, doubts_on_positions
 from hlctdp.instances.network import Doubt, Network
-from hlctdp.instances.reading.cells.words import listed
+from hlctdp.instances.reading import node_table
+from hlctdp.instances.reading.cells.words import listed, name_key
 from hlctdp.instances.reading.gaps import filled_distances, filled_flows, shortest_paths
 from hlctdp.instances.reading.geometry import Points
 from hlctdp.instances.reading.matrices.counted import AP_LAYOUT, AP_SCALE
 from hlctdp.instances.reading.matrices.matrix import Matrix
+from hlctdp.instances.reading.matrices.pairs import are_other_sites
 from hlctdp.instances.reading.matrices.roles import seem_swapped
 from hlctdp.instances.reading.node_figures import HubFacts
-from hlctdp.instances.reading.node_table import NodeRows, coordinate_axes, find_node_table, places_in
+from hlctdp.instances.reading.node_table import NodeRows, coordinate_axes
 from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
 from hlctdp.instances.reading.selection import Selection
@@ -27,20 +29,24 @@ from hlctdp.problem.instance import MAX_NODES
 
 
 def read_network(
-    reader: Reader, name: str, in_use: Sequence[str] | None = None, *, cut_to: int | None = None
+    reader: Reader, name: str, in_use: Nodes | None = None, *, cut_to: int | None = None
 ) -> Network:
     """The network in the reader's files. If the places `in_use` are given, no flows are read, and all are 0.
 
     A network with too many places keeps the `cut_to` busiest.
     """
-    options, table, built_in = reader.options, find_node_table(reader), _built_in(reader)
+    options, table, built_in = reader.options, node_table.find_node_table(reader), _built_in(reader)
     roles = [] if built_in else ["flow", "distance"] if in_use is None else ["distance"]
     if "flow" not in roles and (options.both_ways or options.drop_unplaced or options.nodes):
         flags = "--both-ways, --drop-unplaced and a network's own --nodes"
         raise InputError(f"{flags} apply neither to a built-in network nor to tabulate")
-    matrices = reader.matrices(roles, has_coordinates=coordinate_axes(table) is not None)
+    cells = (cell for row in table.rows for cell in row.cells) if table and coordinate_axes(table) else ()
+    matrices = reader.matrices(roles, sites := frozenset(map(name_key, cells)))
     places = Nodes(built_in.nodes, built_in.labels) if built_in else _places(reader, matrices, table, in_use)
-    selection = Selection(places, matrices, in_use)
+    has_sites = bool(sites and "flow" in matrices and matrices["flow"].locate and "distance" not in matrices)
+    if table and (has_sites := has_sites and are_other_sites(sites, set(map(name_key, places.names)))):
+        table, places = node_table.as_sites(table, places)
+    selection = Selection(places, matrices, in_use.names if in_use else None)
 
     rows = NodeRows.of(table, places, reader.choices.of("node_table")) if table else None
     selection.places = places = rows.nodes if rows else places
@@ -51,15 +57,17 @@ def read_network(
         why = "no flow and are not named as hub candidates" if in_use is None else "no demand and no hub"
         reader.notes.append(f"left out, since they have {why}: {listed(spare)}")
     points = (rows and rows.points(selection.kept)) or selection.points()
+    if has_sites and points and rows:
+        points = points.beside(selection.points(), rows.table.sheet.error)
     selection.leave_out_unplaced(points, rows, is_allowed=bool(options.drop_unplaced))
     selection.keep_busiest(options.nodes or (cut_to if selection.kept.sum() > MAX_NODES else None))
     kept = selection.require_size()
-    if rows:
+    if rows and not has_sites:
         rows.require(kept)
 
     nodes, points = places.only(kept), points and points.only(kept)
     values = {role: _values(reader, selection, role) for role in matrices}
-    network = built_in or _unscaled(reader, matrices, values, nodes, points)
+    network, cost = built_in or _unscaled(reader, matrices, values, nodes, points), options.uniform_link_cost
     network = replace(
         hubs.added_to(network, places, kept),
         name=name,
@@ -67,7 +75,7 @@ def read_network(
         labels=nodes.labels,
         distance=network.distance * _scale(reader, matrices.get("distance")),
         time=values.get("time", _time_at_speed(reader, network.distance)),
-        link_cost=values.get("link_cost", _uniform_link_cost(reader, len(nodes.names))),
+        link_cost=values.get("link_cost", None if cost is None else cost * (1 - np.eye(len(nodes.names)))),
         coordinates=points.values if points else network.coordinates,
         geographic=points.geographic if points else network.geographic,
     )
@@ -84,15 +92,15 @@ def _built_in(reader: Reader) -> Network | None:
 
 
 def _places(
-    reader: Reader, matrices: Mapping[str, Matrix], table: HeadedTable | None, in_use: Sequence[str] | None
+    reader: Reader, matrices: Mapping[str, Matrix], table: HeadedTable | None, in_use: Nodes | None
 ) -> Nodes:
     """The places between which there are distances, or for which they will be computed."""
     if "distance" in matrices:
         return Nodes.of(matrices["distance"], matrices)
     flow = matrices.get("flow")
-    wanted = Nodes(tuple(in_use or ()))
+    wanted = in_use or Nodes(())
     if flow:
-        wanted = Nodes(flow.nodes, flow.labels) if flow.nodes else Nodes.of(flow, {})
+        wanted = Nodes.named_by(flow) if flow.nodes else Nodes.of(flow, {})
     if flow and flow.locate:
         return wanted
     if table is None or coordinate_axes(table) is None:
@@ -100,7 +108,7 @@ def _places(
         remedy = "name them with --columns" if table else "give a --node-table that has them"
         file = reader.options.node_table or reader.options.flow or reader.options.file or ""
         raise InputError(f"{cause}; {remedy}, or give the distances with --distance", file=file)
-    return places_in(table, wanted, reader.choices.of("node_table"))
+    return node_table.places_in(table, wanted, reader.choices.of("node_table"))
 
 
 def _values(reader: Reader, selection: Selection, role: str) -> Floats:
@@ -143,9 +151,8 @@ def _unscaled(
 
 def _scale(reader: Reader, distance: Matrix | None) -> float:
     if reader.options.distance_scale is None and distance and distance.layout == AP_LAYOUT:
-        distance.note(
-            "distances are Euclidean over 1000, as is usual for AP; --distance-scale overrides this"
-        )
+        remark = "distances are Euclidean over 1000, as is usual for AP; --distance-scale overrides this"
+        distance.note(remark)
         return AP_SCALE
     return reader.options.distance_scale or 1.0
 
@@ -155,11 +162,6 @@ def _time_at_speed(reader: Reader, distance: Floats) -> Floats | None:
         return None
     reader.notes.append(f"a travel time is the distance, before any scaling, divided by the speed {speed:g}")
     return distance / speed
-
-
-def _uniform_link_cost(reader: Reader, n: int) -> Floats | None:
-    cost = reader.options.uniform_link_cost
-    return None if cost is None else cost * (1 - np.eye(n))
 
 
 def _layout(matrices: list[Matrix]) -> str:

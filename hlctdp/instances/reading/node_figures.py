@@ -76,9 +76,8 @@ class HubFacts(NamedTuple):
         costs, capacities = (_asked_for(kind, reader, along[kind], places, used) for kind in along)
         if costs or not (costs := along[SETUP_COSTS]):
             return cls(candidates, costs, capacities, None, False)
-        is_found = bool(
-            rows and rows.table.sheet is costs.sheet and not (options.node_table or options.node_sheet)
-        )
+        is_found = bool(rows and rows.table.sheet is costs.sheet)
+        is_found &= not (options.node_table or options.node_sheet)
         return cls(candidates, costs, capacities, costs.sheet.file, is_found)
 
     @property
@@ -161,9 +160,7 @@ def _sheet(kind: Kind, reader: Reader, file: str, nodes: Nodes, choices: TableCh
         titles = listed([sheet.title for sheet in sheets])
         sheets = [sheet for sheet in sheets if kind.role in find_header(sheet, kind.vocabulary, choices)[1]]
         if len(sheets) != 1:
-            cause = (
-                f"cannot tell which of {titles} has the {kind.plural}; save that sheet as a file of its own"
-            )
+            cause = f"cannot tell which of {titles} has the {kind.plural}; name the sheet, as in FILE#SHEET"
             raise InputError(cause, file=file)
     # In a single column, the comma of 1250,5 or 1,250 separates no fields.
     rows = [row for row in sheets[0].rows if row.has_number]
@@ -185,10 +182,8 @@ def _bare(kind: Kind, sheet: Sheet, rows: list[Row], used: Bools) -> Floats:
     if figures and len(figures) == figures[0] + 1 and figures[0] in (n, len(used)):
         del figures[0]
     if len(figures) not in (n, len(used)) or (len(rows) > 2 and all(len(row.filled) == 2 for row in rows)):
-        cause = (
-            f"{len(figures)} numbers in {len(rows)} rows, where each of {n} nodes needs one {kind.singular}"
-        )
-        raise sheet.error(cause)
+        cause = f"{len(figures)} numbers in {len(rows)} rows, where each of {n} nodes needs one"
+        raise sheet.error(f"{cause} {kind.singular}")
     sheet.note(f"the {kind.plural} have no labels, so they follow the order of the nodes")
     return _in_order(kind, sheet, figures, used)
 

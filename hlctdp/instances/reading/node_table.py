@@ -1,40 +1,30 @@
 """What is known of each node: its name, coordinates and set-up cost, and whether it may be a hub."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, zip_longest
 
 import numpy as np
 
 from hlctdp.errors import InputError
+from hlctdp.instances.reading.cells import words
 from hlctdp.instances.reading.cells.records import Records
 from hlctdp.instances.reading.cells.sheet import Row, Sheet, node_name
-from hlctdp.instances.reading.cells.words import (
-    NO_LIMIT,
-    NODE,
-    SETUP_COST,
-    Vocabulary,
-    first_repeat,
-    is_void,
-    listed,
-    meaning,
-    name_key,
-    quoted,
-    role_named,
-)
+from hlctdp.instances.reading.cells.words import NODE, header_words, listed, name_key, quoted
 from hlctdp.instances.reading.geometry import Points, fit_degrees, require_degrees
+from hlctdp.instances.reading.options import split_sheet
 from hlctdp.instances.reading.places import Nodes
 from hlctdp.instances.reading.reader import Reader
 from hlctdp.instances.reading.tables.choices import DEGREES, ENDS, PLANE, TableChoices, columns_flag
 from hlctdp.instances.reading.tables.columns import HeadedTable, find_header, read_table
 from hlctdp.problem.arrays import Bools, Floats
 
-COLUMNS: Vocabulary = {
+COLUMNS: words.Vocabulary = {
     **NODE,
     "latitude": "latitude lat latitudedeg",
     "longitude": "longitude lon long lng longitudedeg",
     "x": "x xcoord xcoordinate easting",
     "y": "y ycoord ycoordinate northing",
-    "setup_cost": SETUP_COST,
+    "setup_cost": words.SETUP_COST,
     "may_be_hub": "maybehub canbehub ishub hub candidate iscandidate hubcandidate candidatehub potentialhub "
     "huballowed eligible",
 }
@@ -47,16 +37,14 @@ def find_node_table(reader: Reader) -> HeadedTable | None:
     file = options.node_table or (None if options.built_in() else options.file or options.flow)
     if file is None or not (options.node_table or options.node_sheet or reader.sheets(file)[0].title):
         return None
+    file = reader.with_sheet(file if options.node_table else split_sheet(file)[0], "node") or file
     sheets = reader.sheets(file)
-    if titled := reader.titled(file, "node"):
-        sheets = [titled]
-    elif not options.node_table or len(sheets) > 1:
+    if not (options.node_table or options.node_sheet) or len(sheets) > 1:
         sheets = [sheet for sheet in sheets if sheet not in reader.claimed and _is_node_table(sheet, choices)]
     if len(sheets) > 1 or (options.node_table and not sheets):
         titles = listed([sheet.title for sheet in sheets or reader.sheets(file)])
-        raise InputError(
-            f"cannot tell which of {titles} is the node table; choose with --node-sheet", file=file
-        )
+        cause = f"cannot tell which of {titles} is the node table; choose with --node-sheet"
+        raise InputError(cause, file=file)
     reader.claimed += sheets
     return _read(sheets[0], choices) if sheets else None
 
@@ -64,7 +52,7 @@ def find_node_table(reader: Reader) -> HeadedTable | None:
 def _is_node_table(sheet: Sheet, choices: TableChoices) -> bool:
     named = find_header(sheet, COLUMNS, choices)[1]
     has_pairs = len(find_header(sheet, dict.fromkeys(ENDS, ""), choices)[1]) == 2
-    if has_pairs or role_named(sheet.title) in ("flow", "distance", "time"):
+    if has_pairs or words.role_named(sheet.title) in ("flow", "distance", "time"):
         return False
     titled = name_key(sheet.title) in ("nodes", "cities", "locations", "sites")
     return set(DEGREES) <= named or (
@@ -73,28 +61,19 @@ def _is_node_table(sheet: Sheet, choices: TableChoices) -> bool:
 
 
 def _read(sheet: Sheet, choices: TableChoices) -> HeadedTable:
-    firsts = {meaning(row.filled[0], COLUMNS) for row in sheet.head[:_SIDEWAYS_WITHIN]}
+    firsts = {words.meaning(row.filled[0], COLUMNS) for row in sheet.head[:_SIDEWAYS_WITHIN]}
     if any(set(axes) <= firsts for axes in (DEGREES, PLANE)):
-        raise sheet.error(
-            "the table lies on its side, with a column for each node; give each node a row instead"
-        )
+        columns = zip_longest(*(row.cells for row in sheet.rows if len(row.filled) > 1), fillvalue="")
+        sheet.rows = sheet.head = [Row(k, list(cells)) for k, cells in enumerate(columns, 1) if any(cells)]
+        sheet.note("the table lies on its side, so each of its columns counts as a row")
     table = read_table(sheet, COLUMNS, choices)
     if any(map(choices.about, PLANE)) and not any(map(choices.about, DEGREES)):
         table = table._replace(columns={role: k for role, k in table.columns.items() if role not in DEGREES})
     if not table.columns:
-        flag = (
-            table.flag(["node", "latitude", "longitude"])
-            if table.spare_columns()
-            else "--columns node=1,x=2,y=3"
-        )
-        cause = f"a node table needs a header with some of {', '.join(COLUMNS)}"
-        raise sheet.error(f"{cause}; or name its columns, as in {flag}", sheet.rows[0])
-    for axes in (DEGREES, PLANE):
-        if len(missing := [axis for axis in axes if axis not in table.columns]) == 1:
-            cause = f"coordinates need both columns, {axes[0]} and {axes[1]}"
-            raise sheet.error(f"{cause}; name them, as in {table.flag(missing)}", table.header)
-        if not missing:
-            break
+        raise table.lacks(["node", "latitude", "longitude"], "; a node table needs a header, or that flag")
+    axes = next((axes for axes in (DEGREES, PLANE) if table.columns.keys() & axes), ())
+    if missing := [axis for axis in axes if axis not in table.columns]:
+        raise table.lacks(missing, "; coordinates need both columns")
     return table
 
 
@@ -110,7 +89,21 @@ def places_in(table: HeadedTable, wanted: Nodes, choices: TableChoices) -> Nodes
     index = wanted.index()
     rows = [row for row in table.rows if _key(row, key) in index or table.yes(row, "may_be_hub")]
     names = {_key(row, key): table.sheet.name(row, key) for row in rows}
-    return Nodes(tuple(names.values()), spare=tuple(row.at(key) for row in table.rows))
+    spare = tuple(row.at(key) for row in table.rows)
+    return Nodes(tuple(names.values()), heading=wanted.heading, spare=spare)
+
+
+def as_sites(table: HeadedTable, places: Nodes) -> tuple[HeadedTable, Nodes]:
+    """The table as candidate hubs beside places with positions of their own, and all those places."""
+    width, index = len(table.header.cells), places.index()
+    names = [table.cell(row, "name") or table.cell(row, "node") or str(row.line) for row in table.rows]
+    names = [f"site {name}" if name.isdecimal() else name for name in map(node_name, names)]
+    rows = [Row(r.line, [*map(r.at, range(width)), n, "yes"]) for r, n in zip(table.rows, names, strict=True)]
+    table.sheet.note("the trips have positions of their own, so these are further places: the candidate hubs")
+    more = tuple(dict.fromkeys(name for name in names if name_key(name) not in index))
+    header = Row(table.header.line, [*table.header.cells, "site", "any site"])
+    table = HeadedTable(table.sheet, header, {"may_be_hub": width + 1, **table.columns, "node": width}, rows)
+    return table, Nodes(places.names + more, places.labels and places.labels + more)
 
 
 @dataclass(frozen=True)
@@ -128,12 +121,12 @@ class NodeRows:
             matched = cls._by_position(table, nodes)
         else:
             matched = cls._by_name(table._replace(columns=table.columns | {"node": key}), nodes)
-        matched.table.note_columns()
+        matched.table.note_columns(choices)
         if "name" not in table.columns:
             return matched
         labels = tuple(
             node_name(table.cell(row, "name")) if row and table.cell(row, "name") else name
-            for row, name in zip(matched.rows, matched.nodes.names, strict=True)
+            for row, name in zip(matched.rows, matched.nodes.labels or matched.nodes.names, strict=True)
         )
         return replace(matched, nodes=replace(matched.nodes, labels=labels))
 
@@ -161,22 +154,19 @@ class NodeRows:
         sheet.note("nodes are matched by position, for lack of labels on both sides")
         if "node" in table.columns:
             ids = [sheet.name(row, table.columns["node"]) for row in rows]
-            if (repeat := first_repeat(ids)) is not None:
+            if (repeat := words.first_repeat(ids)) is not None:
                 raise sheet.error(f"the node {quoted(ids[repeat])} appears twice", rows[repeat])
-            order = (
-                np.argsort(list(map(int, ids))).tolist() if set(ids) == set(map(str, range(n))) else range(n)
-            )
+            is_count = set(ids) == set(map(str, range(n)))
+            order = np.argsort(list(map(int, ids))).tolist() if is_count else range(n)
             nodes, rows = Nodes(tuple(ids[k] for k in order)), [rows[k] for k in order]
         return cls(table, nodes, list(rows), [])
 
     def candidates(self) -> Bools | None:
-        if "may_be_hub" not in self.table.columns:
+        if "may_be_hub" not in (table := self.table).columns:
             return None
         allowed = np.array([row is not None and self.table.yes(row, "may_be_hub") for row in self.rows])
         if not allowed.any():
-            raise self.table.sheet.error(
-                "no node may be a hub", self.table.header, self.table.columns["may_be_hub"]
-            )
+            raise table.sheet.error("no node may be a hub", table.header, table.columns["may_be_hub"])
         return allowed
 
     def figures(self, role: str) -> Floats:
@@ -184,9 +174,9 @@ class NodeRows:
 
         def figure(row: Row) -> float:
             cell = self.table.cell(row, role)
-            if role == "capacity" and cell.lower() in NO_LIMIT:
+            if role == "capacity" and cell.lower() in words.NO_LIMIT:
                 return np.inf
-            return np.nan if is_void(cell) else self.table.number(row, role)
+            return np.nan if words.is_void(cell) else self.table.number(row, role)
 
         return np.array([figure(row) if row else np.nan for row in self.rows])
 
@@ -234,7 +224,13 @@ def _key_column(table: HeadedTable, nodes: Nodes, choices: TableChoices) -> int 
     # Without a header, numbers may merely count the rows, as those that pandas writes do.
     counts = [k for k in unheaded if found[k] < len(nodes.names) and _key(table.rows[0], k).isdecimal()]
     fitting = (k for k in found if k in headed or (2 * found[k] > most and k not in counts))
-    return max(fitting, key=found.__getitem__, default=None)
+    asked = set(header_words(nodes.heading)) - {"id", "code", "name"}
+    ranked = sorted(fitting, key=lambda k: (-found[k], not asked & set(header_words(table.header.at(k)))))
+    for k in (k for k in ranked[1:] if found[k] == found[ranked[0]] > 0):
+        if any(index.get(_key(row, k)) != index.get(_key(row, ranked[0])) for row in table.rows):
+            both = listed([table.header.at(ranked[0]), table.header.at(k)])
+            table.sheet.warn(f"the places fit both {both}; the first is used, or give --columns node=HEADER")
+    return ranked[0] if ranked else None
 
 
 def _key(row: Row, column: int) -> str:

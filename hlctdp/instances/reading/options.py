@@ -1,52 +1,20 @@
 """The files of a network, and the settings that settle what they leave open."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from pydantic import ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from hlctdp.declaring import declared
 from hlctdp.instances.cab import BUILT_IN, CAB100
 from hlctdp.instances.declarations import ReadingFields
+from hlctdp.instances.reading.cells.where import parse_where
 from hlctdp.instances.reading.tables.choices import parse_choices
 from hlctdp.instances.reading.tables.repeats import parse_rules
-from hlctdp.instances.settings import Settings
-
-
-class TableSettings(Settings):
-    """Settings of which some name a file. A DataFrame can stand for any file, and then goes by a name."""
-
-    FILE_KEYS: ClassVar[tuple[str, ...]]
-    _frames: dict[str, Any] = PrivateAttr(default_factory=dict)
-
-    def frame(self, name: str) -> Any:
-        """The DataFrame that goes by this name, or None."""
-        return self._frames.get(name)
-
-    @staticmethod
-    def _is_in_memory(given: Any) -> bool:
-        return bool(getattr(given, "ndim", 0))
-
-    def with_frames_of(self, other: "TableSettings") -> Self:
-        self._frames = other._frames
-        return self
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _as_text(cls, value: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        value = {cls.FILE_KEYS[0]: value} if isinstance(value, str | Path) else value
-        if not isinstance(value, dict):
-            return validate(value)
-        frames = {key: item for key in cls.FILE_KEYS if cls._is_in_memory(item := value.get(key))}
-        first_keys = {id(item): key for key, item in reversed(frames.items())}
-        names = {
-            key: f"the {first_keys[id(item)]} frame".replace("file ", "") for key, item in frames.items()
-        }
-        options = validate({key: _text(key, item) for key, item in value.items()} | names)
-        options._frames = {names[key]: item for key, item in frames.items()}
-        return options
+from hlctdp.instances.settings import TableSettings
 
 
 class ReadingOptions(TableSettings, ReadingFields):
@@ -71,11 +39,12 @@ class ReadingOptions(TableSettings, ReadingFields):
 
     def stem(self, name: str) -> str:
         """A file's name without its endings. A DataFrame has none."""
-        return "" if name in self._frames else Path(re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", name)).stem
+        path = Path(re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", split_sheet(name)[0]))
+        return "" if name in self._frames else path.stem
 
     def files(self) -> tuple[Path, ...]:
         """Every file that is read."""
-        return tuple(dict.fromkeys(map(Path, self.paths().values())))
+        return tuple(dict.fromkeys(Path(split_sheet(name)[0]) for name in self.paths().values()))
 
     def built_in(self, folder: str | Path = "") -> str | None:
         """The built-in network that `file` names. A file called cab25 in `folder` goes before it."""
@@ -90,22 +59,21 @@ class ReadingOptions(TableSettings, ReadingFields):
             raise ValueError("give the name of a file, or in Python a DataFrame")
         return value
 
-    @field_validator("shortest_paths", "both_ways", "drop_unplaced")
-    @classmethod
-    def _unset_if_false(cls, is_on: bool | None) -> bool | None:
-        return is_on or None
-
     @model_validator(mode="after")
     def _one_source_of_times(self) -> Self:
         if self.speed and (self.time or self.time_sheet):
             raise ValueError("give either travel times (--time) or a speed (--speed), not both")
         return self
 
-    @field_validator("columns", "repeated")
+    @field_validator(
+        "columns", "repeated", "where", "shortest_paths", "one_way", "both_ways", "drop_unplaced"
+    )
     @classmethod
-    def _well_formed(cls, text: str | None, info: ValidationInfo) -> str | None:
-        (parse_choices if info.field_name == "columns" else parse_rules)(text)
-        return text or None
+    def _well_formed(cls, value: Any, info: ValidationInfo) -> Any:
+        """What is empty or false counts as not given."""
+        parsers = {"columns": parse_choices, "repeated": parse_rules, "where": parse_where}
+        parsers.get(str(info.field_name), bool)(value)
+        return value or None
 
     @field_validator("name")
     @classmethod
@@ -146,11 +114,8 @@ class ReadingOptions(TableSettings, ReadingFields):
         return encoding and codecs.lookup(encoding).name
 
 
-def _text(key: str, value: Any) -> Any:
-    """Settings are kept as the text of their flags, though Python and YAML can give them in other forms."""
-    if key in ("columns", "repeated"):
-        if isinstance(value, dict):
-            value = [f"{role}={'' if header is None else header}" for role, header in value.items()]
-        return ",".join(map(str, value)) if isinstance(value, list | tuple) else value
-    is_amount = key == "link_cost" and isinstance(value, int | float)
-    return str(value) if is_amount or isinstance(value, Path) else value
+def split_sheet(name: str) -> tuple[str, str | None]:
+    """The file and the sheet of FILE#SHEET. The names of both may hold that sign too."""
+    cuts = [] if os.path.exists(name) else [k for k, sign in enumerate(name) if sign == "#"]  # noqa: PTH110
+    cut = next((k for k in cuts if os.path.isfile(name[:k])), cuts[-1] if cuts else None)  # noqa: PTH113
+    return name[:cut], None if cut is None else name[cut + 1 :]

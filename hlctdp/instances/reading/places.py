@@ -18,13 +18,15 @@ from hlctdp.problem.arrays import Bools, Ints
 class Nodes:
     """Places, with their second names. If not `named`, they are merely numbered from 1.
 
-    `spare` has the names of further places, which a misspelt name may have meant.
+    `spare` has the names of further places, which a misspelt name may have meant. `heading` is the header
+    of the column in which the places were found.
     """
 
     names: tuple[str, ...]
     labels: tuple[str, ...] | None = None
     named: bool = True
     spare: tuple[str, ...] = ()
+    heading: str = ""
 
     @classmethod
     def of(cls, first: Matrix, others: Mapping[str, Matrix]) -> "Nodes":
@@ -33,8 +35,13 @@ class Nodes:
             if matrix.nodes:
                 is_node = ~_no_nodes(matrix, _lopsided(matrix), cls(()))
                 if first.nodes or is_node.sum() == first.size:
-                    return cls(matrix.nodes, matrix.labels).only(is_node)
+                    return cls.named_by(matrix).only(is_node)
         return cls(tuple(str(number) for number in range(1, first.size + 1)), named=False)
+
+    @classmethod
+    def named_by(cls, matrix: Matrix) -> "Nodes":
+        heading = " ".join(map(matrix.columns.header.at, matrix.columns.ends)) if matrix.columns else ""
+        return cls(matrix.nodes or (), matrix.labels, heading=heading)
 
     def index(self) -> dict[str, int]:
         """The position of each node under its name, or under its label if no two are alike."""
@@ -81,7 +88,7 @@ def matched(matrix: Matrix, role: str, places: Nodes) -> Ints:
     if unknown and ((found < 0).all() or not (places.named or role == "flow")):
         known = listed(places.names or places.spare)
         cause = f"unknown nodes {listed(unknown)}; distances or coordinates are given for {known}"
-        raise sheet.error(cause + matrix.advice(role))
+        raise sheet.error(cause + matrix.advice)
     if (repeat := first_repeat([str(at if at >= 0 else -1 - k) for k, at in enumerate(found)])) is not None:
         raise sheet.error(f"the node {quoted(matrix.nodes[repeat])} appears twice")
     if unknown and role != "flow":

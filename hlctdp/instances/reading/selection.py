@@ -70,7 +70,7 @@ class Selection:
             flow.note(f"left out, since they have no position: {facts}")
             self.kept = self.kept & ~unplaced
         elif flow and UNKNOWN in found:
-            advice = _remedy(names, self.places, part, whole) or flow.advice("flow")
+            advice = _remedy(names, self.places, part, whole) or flow.advice
             raise flow.sheet.error(f"no distance or position is given for the unknown nodes {facts}{advice}")
         else:
             spare = rows.spare if rows else []

@@ -56,10 +56,12 @@ def sections(study: Study, placed: list[tuple[str, str, Table]], progress: Progr
     A study of the user's own data begins with its scenarios, and shows nothing that the data does not test.
     """
     made: dict[str, Section] = {}
-    if study.is_on_own_data:
+    if study.is_on_own_data and "paper-summary" not in (name for _, name, _ in placed):
         placed = [("Scenarios" if name.startswith("scenario") else at, name, t) for at, name, t in placed]
         placed = sorted(placed, key=lambda one: one[0] != "Scenarios")
-        placed = [(at, name, table) for at, name, table in placed if table.columns and name != "claims"]
+        placed = [
+            (at, name, table) for at, name, table in placed if table.columns and at != "Beside the paper"
+        ]
     for title, name, table in placed:
         section = made.setdefault(title, Section(title))
         fits = table.length <= MAX_ROWS and table.length * len(table.printed) <= MAX_CELLS

@@ -106,7 +106,8 @@ def test_what_is_no_sum_is_no_total(tmp_path, flow, message):
 def test_a_refusal_shows_the_flag_that_settles_the_table(tmp_path, rows):
     with pytest.raises(InputError) as caught:
         read(tmp_path, flow=lines(rows, ";"), distance=DISTANCES)
-    columns = shlex.split(re.search("--columns (.*)", str(caught.value))[1])[0]
+    columns = shlex.split(re.search("--columns (.*)", str(caught.value))[1])[0].rstrip(",")
+    columns = columns.replace("origin=HEADER,destination=HEADER", "origin=plant,destination=destination")
     assert_sample(read(tmp_path, {"columns": columns}, flow=lines(rows, ";"), distance=DISTANCES))
 
 

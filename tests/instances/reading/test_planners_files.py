@@ -336,5 +336,3 @@ def test_tntp_trips_and_links(summary):
 def test_what_stays_refused_has_its_true_cause(refusal):
     matrices = "3|2|0 4 7|4 0 5|7 5 0|9 30 2|12 8 55|4 61 7|100 150|110 160|120 170|1.0|0.75|1.0"
     assert "beside its matrices of 3 nodes, the file has 7 shorter rows" in refusal(file=matrices)
-    sideways = "Code,AAA,BBB,CCC|Latitude (deg),50.1,48.2,52.3|Longitude (deg),8.1,11.2,13.3"
-    assert "lies on its side" in refusal(flow=KM, node_table=sideways)

@@ -22,11 +22,8 @@ from hlctdp.instances.reading.cells.words import listed
 from hlctdp.sheets import read_workbook
 from hlctdp.storage import read_bytes
 
-_PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d1AY": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-}
+_PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open}
+_PACKED[rb"\xfd7zXZ"] = lzma.open
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _ZIP = b"PK\x03\x04"
 _NO_TABLE = re.compile(r"(?i)\..*|(read_?me|licen[cs]e|terms|documentation)\b.*|.*\.(html?|pdf|md|docx?|xml)")

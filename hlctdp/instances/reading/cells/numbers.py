@@ -109,14 +109,8 @@ def _hinted(rows: list[list[str]], separator: str, doubtful: list[str]) -> str |
         return "point"
     commas = {"," in cell for cell in doubtful}
     columns = zip_longest(*(cells[:100] for cells in rows[:1000]), fillvalue="")
-    plain = max(
-        (
-            sum(cell.isdecimal() and cell != "0" for cell in column)
-            for column in columns
-            if any("." in cell or "," in cell for cell in column)
-        ),
-        default=0,
-    )
+    marked = (column for column in columns if any("." in cell or "," in cell for cell in column))
+    plain = max((sum(cell.isdecimal() and cell != "0" for cell in column) for column in marked), default=0)
     # Decimals come padded (425.000 and 2.600) or trimmed (425 and 2.6), so 425 beside 2.600 means thousands.
     if len(commas) == 1 and plain > 1 and len(set(doubtful)) > 4 and any(c.endswith("0") for c in doubtful):
         return "point" if commas.pop() else "comma"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -57,7 +57,8 @@ class Sheet:
     is_frame: bool = False
     bulk: "Bulk | None" = None
     all_rows: Callable[[], list[Row]] | None = None
-    first_through_node: int | None = None  # of TNTP's links, which are one-way; no path passes a lower node
+    first_through_node: int = 0  # of TNTP's links: no path passes a lower node
+    filtered: Collection[int] = ()  # the columns by which the user chose the rows
     _notes: list[tuple[type[str], str, Row | None]] = field(default_factory=list)
 
     @cached_property
@@ -71,9 +72,8 @@ class Sheet:
 
     def numbers_with(self, cells: list[str]) -> Numbers:
         """The convention for numbers that the head, and these further cells, bear out."""
-        numbers = Numbers(
-            [*(row.cells for row in self.head), cells * bool(self.bulk)], self.separator, self.decimal
-        )
+        rows = [*(row.cells for row in self.head), cells * bool(self.bulk)]
+        numbers = Numbers(rows, self.separator, self.decimal)
         if numbers.assumption:
             self.note(numbers.assumption)
         return numbers

@@ -50,10 +50,8 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
         # Other alphabets come out as strange signs, or as long runs of accented letters.
         if not re.search(rf"[^\x00-\x7f{letters}{_PUNCTUATION}]|[{letters}]{{5}}", text):
             example = quoted(_word_at(text, start))
-            return (
-                text.encode(),
-                f"the text is in code page {page}, as in {example}; --encoding names another",
-            )
+            remark = f"the text is in code page {page}, as in {example}; --encoding names another"
+            return text.encode(), remark
     word = _word_at(data.decode("latin-1"), start).encode("latin-1")
     readings = (
         f"{quoted(word.decode(page, 'replace'))} in {page}" for page in ("cp1250", "cp1251", "cp1252")
@@ -199,9 +197,8 @@ def _delimited(lines: list[str], separator: str) -> Iterator[Row]:
             yield _without_ampl(Row(start, [cell.strip() for cell in cells]))
             start = reader.line_num + 1
     except csv.Error:
-        raise InputError(
-            "a cell is too long, or a quotation mark is never closed", place=f"line {start}"
-        ) from None
+        cause = "a cell is too long, or a quotation mark is never closed"
+        raise InputError(cause, place=f"line {start}") from None
 
 
 def _at_blanks(lines: list[str]) -> Iterator[Row]:

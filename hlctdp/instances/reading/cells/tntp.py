@@ -13,7 +13,7 @@ from hlctdp.instances.reading.cells.words import quoted
 
 _TAG = re.compile(r"^\s*<([A-Z ]+)>[ \t]*([\d.eE+]*)", re.MULTILINE)
 _TRIPS = re.compile(r"(\d++)\s*:\s*([^\s;:]+)[\s;]*")
-_LINK_COLUMNS = ["origin", "destination", "capacity", "distance", "time"]
+_LINK_COLUMNS = ["origin", "destination", "capacity", "distance", "time", "directed"]
 
 
 def is_tntp(data: bytes) -> bool:
@@ -40,8 +40,7 @@ def tntp_sheet(text: str) -> Sheet:
     frame = pd.DataFrame([row.cells for row in rows])
     sheet = columns_sheet(header, frame, np.array([row.line for row in rows]))
     sheet.decimal, sheet.separator = "point", " "
-    if not is_trips:
-        sheet.first_through_node = int(re.sub(r"\D.*", "", tags.get("FIRST THRU NODE", "")) or 0)
+    sheet.first_through_node = int(re.sub(r"\D.*", "", tags.get("FIRST THRU NODE", "")) or 0)
     stated, found = (
         (tags.get("TOTAL OD FLOW"), pd.to_numeric(frame[2], errors="coerce").sum())
         if is_trips
@@ -69,7 +68,7 @@ def _trips(lines: Iterator[Row]) -> Iterator[Row]:
 
 def _links(lines: Iterator[Row]) -> Iterator[Row]:
     for number, (line,) in lines:
-        if len(cells := line.replace(";", " ").split()) < len(_LINK_COLUMNS):
+        if len(cells := line.replace(";", " ").split()) < 5:
             cause = "a link needs its two nodes, its capacity, its length and its free-flow time"
             raise InputError(cause, place=f"line {number}")
-        yield Row(number, cells[: len(_LINK_COLUMNS)])
+        yield Row(number, [*cells[:5], "yes"])

@@ -35,12 +35,24 @@ _ROLE_NAMES: Vocabulary = {
     "time": "t tij hours minutes",
     "cost": "c cij",
 }
-_QUANTITY = re.compile(
-    r"(t|ton(ne)?|tonnage|kg|lb|pax|passenger|n|count|cnt|qty|value|amount|total|teu|ffe|pallet|parcel|container"
-    r"|unit|load|shipment|order|flight|ride|trip|seat|freight|cargo|mail|commuter|people|person|menge|anzahl)s?"
-)
-_HINTS = {"flow": _QUANTITY, "distance": re.compile(r".*(len|km|mile|met(er|re)).*")}
-"""These words give a column no role. They only spare it a warning, and get it suggested."""
+_TIME = "time|days?|hours?|minutes|duration"
+_HINTS = {
+    "flow": r"(t|ton(ne)?|tonnage|kg|lb|pax|passenger|n|count|cnt|qty|value|amount|total|teu|ffe|pallet"
+    r"|parcel|container|box|unit|load|shipment|order|flight|ride|trip|seat|freight|cargo|mail|commuter|people"
+    r"|person|menge|anzahl)e?s?",
+    "distance": r"\w*(len|km|mile|met(er|re))\w*|costs?",
+    "direction": r"dir\w*|\w*way|richtung",
+    "node": "id|code",
+    "latitude": "lat|latitude",
+    "longitude": "lon|lng|long|longitude",
+    "capacity": "capacity|cap|size|limit|max|maximum|throughput|volume",
+    "setup_cost": rf"^(?!.*\b(handling|unit|{_TIME})\b).*\b(costs?|setup|fixed|capex|rent|investment)",
+    "transit_time": rf"{_TIME}|transit|dwell|delay",
+    "handling_cost": rf"^(?!.*\b({_TIME})\b).*\bhandling",
+    "revenue": "revenues?|prices?|rates?|fares?|tariffs?",
+    "max_time": rf"{_TIME}|latest|due|limit|lead|transit|sla|deadline",
+}
+"""These words give a column no role. They only get it suggested for one, or named as a rival."""
 _WHOLE = re.compile(r"0*(\d+)(?:[.,]0+)?")
 _EXPONENT = re.compile(r"\d(\.\d+)?e\+?0\d|\d\.\d+e\+?\d")
 _UNIT = re.compile(r"\([^()]*\)|\[[^][]*\]")
@@ -67,7 +79,7 @@ def first_repeat(names: Sequence[str]) -> int | None:
 
 def spelling(header: str) -> str:
     """A header as vocabularies spell it."""
-    return re.sub(r"[\W_]", "", _UNIT.sub("", name_key(header)))
+    return compact(_UNIT.sub("", name_key(header)))
 
 
 def header_words(text: str) -> list[str]:
@@ -92,9 +104,23 @@ def role_named(text: str) -> str | None:
 
 def suggests(header: str, role: str) -> bool:
     """Whether advice may name this column for the role. That takes less than it does to use it unasked."""
-    words, hint = header_words(header), _HINTS.get(role)
-    is_label = bool({"id", "code", "ref", "date", "type"} & {*words} or {"no", "nr", "number"} & {*words[1:]})
-    return not is_label and (role_named(header) == role or bool(hint and any(map(hint.fullmatch, words))))
+    words, role = header_words(re.sub(r"(?=[A-Z][a-z])", " ", header)), "flow" if role == "demand" else role
+    is_label = {"id", "code", "ref", "date", "type", "index"} & {*words}
+    is_label |= {"no", "nr", "number"} & {*words[1:]}
+    is_hinted = role in _HINTS and re.search(rf"\b({_HINTS[role]})\b", " ".join(words))
+    return bool(is_hinted or role_named(header) == role) and (role == "node" or not is_label)
+
+
+def headed(cells: list[str], name: str) -> int | None:
+    """The first column with this header: exactly so, or else apart from letter case and punctuation."""
+    for key in (str, name_key, compact):
+        if key(name) and key(name) in (keys := [key(cell) for cell in cells[:MAX_HEADER_CELLS]]):
+            return keys.index(key(name))
+    return None
+
+
+def compact(text: str) -> str:
+    return re.sub(r"[\W_]", "", name_key(text))
 
 
 def is_void(cell: str) -> bool:
@@ -121,6 +147,5 @@ def quoted(text: str) -> str:
     return f'"{shown}..."' if len(text) > 60 else f'"{shown}"'
 
 
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 6} more" if len(names) > 6 else ""
-    return ", ".join(map(quoted, names[:6])) + more
+def listed(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(map(quoted, names[:most])) + f" and {len(names) - most} more" * (len(names) > most)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hlctdp.errors import InputError
 from hlctdp.instances.reading import limits
 from hlctdp.instances.reading.cells.records import Records
 from hlctdp.instances.reading.cells.sheet import Row, Sheet, node_name
@@ -32,10 +33,12 @@ class Ends(NamedTuple):
     locate: Callable[[], Points] | None = None
 
 
-def named_ends(
+def list_places(
     sheet: Sheet, header: Row, records: Records, ends: tuple[int, ...], axes: Axes, choices: TableChoices
 ) -> Ends:
     """Numbered places are sorted, and named ones keep their first order. Each has its commonest spelling."""
+    if not ends:
+        return _placed(sheet, records, axes)
     columns, spellings = [records.column(k) for k in ends], dict[str, dict[str, int]]()
     if not choices.keeps_blanks:
         require_ends(sheet, records, ends, choices.matrix_role == "flow")
@@ -60,9 +63,8 @@ def named_ends(
         np.array([position.get(key, 0) for key in known], column.codes.dtype)[column.codes]
         for known, column in zip(keys, columns, strict=True)
     )
-    found = Ends(
-        tuple(max(spellings[key], key=spellings[key].__getitem__) for key in order), origins, destinations
-    )
+    names = tuple(max(spellings[key], key=spellings[key].__getitem__) for key in order)
+    found = Ends(names, origins, destinations)
     if not is_placed:
         return found
     labels = _labels(records, label_columns(header, ends), found)
@@ -76,7 +78,7 @@ def _signs_of_no_place(cells: list[str]) -> set[str]:
     return signs if are_numbered else {sign for sign in signs if not sign.isalpha() or sign.lower() == "null"}
 
 
-def placed_ends(sheet: Sheet, records: Records, axes: Axes) -> Ends:
+def _placed(sheet: Sheet, records: Records, axes: Axes) -> Ends:
     """A place for each distinct position, in their first order, with a name such as "48.1N 11.5E"."""
     import pandas as pd
 
@@ -92,9 +94,8 @@ def placed_ends(sheet: Sheet, records: Records, axes: Axes) -> Ends:
         return f"{north}{'NS'[y < 0]} {east}{'EW'[x < 0]}" if axes.geographic else f"x{east} y{north}"
 
     nodes = tuple(name(*point) for point in points.tolist())
-    return Ends(
-        nodes, codes[: len(records)], codes[len(records) :], locate=lambda: Points(points, axes.geographic)
-    )
+    origins, destinations = np.split(codes, 2)
+    return Ends(nodes, origins, destinations, locate=lambda: Points(points, axes.geographic))
 
 
 def _points(sheet: Sheet, records: Records, axes: Axes) -> Floats:
@@ -105,12 +106,11 @@ def _points(sheet: Sheet, records: Records, axes: Axes) -> Floats:
         part[:] = records.numbers(sheet, column, True, signed=True)
     points[np.isnan(x) | np.isnan(y) | ((x == 0) & (y == 0) & axes.geographic)] = np.nan
     if axes.geographic:
-        require_degrees(
-            points,
-            lambda cause, k, axis: sheet.error(
-                cause, records.rows([k % n])[0], axes.columns[k // n * 2 + axis]
-            ),
-        )
+
+        def error(cause: str, k: int, axis: int) -> InputError:
+            return sheet.error(cause, records.rows([k % n])[0], axes.columns[k // n * 2 + axis])
+
+        require_degrees(points, error)
     return points
 
 
@@ -158,6 +158,5 @@ def _firsts(codes: Ints, size: int, used: int | None = None) -> Ints:
 
 def _require_few(sheet: Sheet, places: int, remedy: str) -> None:
     if places > limits.MAX_PLACES:
-        raise sheet.error(
-            f"the list has {places:,} places, over the limit of {limits.MAX_PLACES:,}; {remedy}"
-        )
+        cause = f"the list has {places:,} places, over the limit of {limits.MAX_PLACES:,}; {remedy}"
+        raise sheet.error(cause)

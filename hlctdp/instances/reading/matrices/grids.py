@@ -6,25 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hlctdp.instances.reading.cells import words
 from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.sheet import Row, Sheet
-from hlctdp.instances.reading.cells.words import (
-    BLANKS,
-    NODE,
-    first_repeat,
-    is_void,
-    meaning,
-    name_key,
-    positions,
-    quoted,
-    role_named,
-)
+from hlctdp.instances.reading.cells.words import first_repeat, is_void, name_key, role_named
 from hlctdp.instances.reading.limits import MAX_MATRICES, require_node_count
 from hlctdp.instances.reading.matrices.margins import counts_up, frame
 from hlctdp.instances.reading.matrices.matrix import ORIGINS_IN_COLUMNS, ORIGINS_IN_ROWS, Entries, Matrix
 from hlctdp.instances.reading.matrices.sections import MatrixSection
 from hlctdp.instances.reading.tables.choices import TableChoices
 from hlctdp.instances.reading.tables.direction import origins_are_columns
+from hlctdp.instances.reading.tables.spare import account
 from hlctdp.instances.reading.tables.totals import ends_in_total
 from hlctdp.problem.arrays import Floats
 
@@ -93,28 +85,23 @@ def _headed(sheet: Sheet, header: Row, titles: list[Row], body: list[Row], used:
     if not columns:
         raise sheet.error("the matrix has no values", header)
     higher = titles[-1] if titles else header  # a pivot table names its subtotals one line higher
-    across = _distinct(
-        sheet, [(sheet.name(header if header.at(k) else higher, k), header, k) for k in columns]
-    )
-    where = positions(across)
-    stub = max(
-        stubs,
-        key=lambda k: (sum(name_key(row.at(k)) in where for row in body), len({row.at(k) for row in body})),
-    )
-    down = _distinct(
-        sheet, [(sheet.name(row, stub if row.at(stub) else stubs[0]), row, stub) for row in body]
-    )
-    has_row = positions(down)
+    tops = [(sheet.name(header if header.at(k) else higher, k), header, k) for k in columns]
+    across = _distinct(sheet, tops)
+    where = words.positions(across)
+    fits = {k: sum(name_key(row.at(k)) in where for row in body) for k in stubs}
+    stub = max(stubs, key=lambda k: (fits[k], len({row.at(k) for row in body})))
+    down = _distinct(sheet, [(sheet.name(r, stub if r.at(stub) else stubs[0]), r, stub) for r in body])
+    has_row = words.positions(down)
     nodes = (*down, *(name for name in across if name_key(name) not in has_row))
-    grid = _Grid(
-        body, [columns[where[key]] if (key := name_key(name)) in where else None for name in nodes], nodes
-    )
+    grid = _Grid(body, [columns[where[key]] if key in where else None for key in map(name_key, nodes)], nodes)
     if len(stubs) == 1 or not grid.is_square or not all(row.at(k) for row in body for k in stubs):
+        account(sheet, header, {*stubs} - {stub}, {})
         return grid
     # Of two columns of names, numbers identify the nodes and words label them. Repeated words are regions.
     sides = [tuple(sheet.name(row, k) for row in body) for k in stubs]
     sides.sort(key=lambda names: (first_repeat(names) is not None, not all(map(str.isdecimal, names))))
     are_regions = first_repeat(sides[1]) is not None and not all(map(str.isdecimal, sides[0]))
+    account(sheet, header, [k for k in stubs if are_regions and sheet.name(body[0], k) == sides[1][0]], {})
     return grid._replace(nodes=sides[0], labels=None if are_regions else sides[1])
 
 
@@ -127,9 +114,9 @@ def _has_two_stubs(header: Row, body: list[Row], used: list[int]) -> bool:
     if len(used) < 3:
         return False
     second = header.at(used[1])
-    words = sum(not is_void(cell := row.at(used[1])) and not is_number(cell) for row in body)
+    texts = sum(not is_void(cell := row.at(used[1])) and not is_number(cell) for row in body)
     is_node = name_key(second) in {name_key(row.at(used[0])) for row in body}
-    return not is_node and (not second or bool(meaning(second, NODE)) or 2 * words > len(body))
+    return not is_node and (not second or bool(words.meaning(second, words.NODE)) or 2 * texts > len(body))
 
 
 def _unheaded(sheet: Sheet, body: list[Row], used: list[int]) -> list[_Grid]:
@@ -161,7 +148,7 @@ def _distinct(sheet: Sheet, entries: list[tuple[str, Row, int]]) -> tuple[str, .
     """The names, from entries that give each with its row and column."""
     names = tuple(name for name, _, _ in entries)
     if (repeat := first_repeat(names)) is not None:
-        raise sheet.error(f"the node {quoted(names[repeat])} appears twice", *entries[repeat][1:])
+        raise sheet.error(f"the node {words.quoted(names[repeat])} appears twice", *entries[repeat][1:])
     return names
 
 
@@ -176,7 +163,7 @@ def _values(sheet: Sheet, grid: _Grid) -> Floats:
     cells = [(j, column) for j in across if (column := grid.columns[j]) is not None]
     for i, row in enumerate(grid.rows):
         values[i, across] = [
-            np.nan if row.at(k) in BLANKS or (i == j and is_void(row.at(k))) else sheet.number(row, k)
+            np.nan if row.at(k) in words.BLANKS or (i == j and is_void(row.at(k))) else sheet.number(row, k)
             for j, k in cells
         ]
     return values

@@ -1,17 +1,19 @@
 """Telling the layouts apart: from a sheet to the matrices in it."""
 
+import re
+
 from hlctdp.errors import InputError
 from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.sheet import Row, Sheet
-from hlctdp.instances.reading.cells.words import name_key, quoted, role_named
+from hlctdp.instances.reading.cells.words import name_key, quoted, role_named, suggests
 from hlctdp.instances.reading.limits import MAX_MATRICES, require_node_count
 from hlctdp.instances.reading.matrices.counted import looks_like_ap, read_ap, read_wrapped
 from hlctdp.instances.reading.matrices.grids import read_grids
-from hlctdp.instances.reading.matrices.matrix import COUNT, Columns, Matrix
+from hlctdp.instances.reading.matrices.matrix import Matrix
 from hlctdp.instances.reading.matrices.pairs import is_hollow, list_header, looks_like_pairs, read_pairs
 from hlctdp.instances.reading.matrices.sections import MatrixSection, split_sections, usual_width
 from hlctdp.instances.reading.tables.choices import TableChoices
-from hlctdp.instances.reading.tables.direction import headed_ends, list_ends, position_columns
+from hlctdp.instances.reading.tables.direction import headed_ends, list_advice, list_ends, position_columns
 from hlctdp.instances.reading.tables.rows import odd_rows
 from hlctdp.instances.reading.tables.totals import unfolded
 
@@ -67,11 +69,8 @@ def _sections(sheet: Sheet, rows: list[Row], choices: TableChoices) -> list[Matr
     if not may_be_words or any(section.is_list for section in split_sections(sheet, rows[:50], choices)):
         return split_sections(sheet, rows, choices)
     is_data = rows[0].has_number or any({*rows[0].filled} & {*row.cells} for row in rows[1:1000])
-    return [
-        MatrixSection([], rows[:], is_list=True)
-        if is_data
-        else MatrixSection(rows[:1], rows[1:], is_list=True)
-    ]
+    start = 0 if is_data else 1
+    return [MatrixSection(rows[:start], rows[start:], is_list=True)]
 
 
 def _outline(sheet: Sheet) -> list[MatrixSection]:
@@ -85,9 +84,8 @@ def _outline(sheet: Sheet) -> list[MatrixSection]:
     if headed_ends(header, TableChoices([])) or not (pairs := unfolded(sheet, rows[start:stop])):
         return []
     sheet.note_skipped(rows[: start - 1] + rows[stop:])
-    return [
-        MatrixSection([Row(header.line, ["outer rows", "inner rows", header.at(1)])], pairs, is_list=True)
-    ]
+    header = Row(header.line, ["outer rows", "inner rows", header.at(1)])
+    return [MatrixSection([header], pairs, is_list=True)]
 
 
 def _is_list(section: MatrixSection, choices: TableChoices) -> bool:
@@ -95,10 +93,13 @@ def _is_list(section: MatrixSection, choices: TableChoices) -> bool:
     numbered_ends = any(choice.header.isdecimal() for choice in told)
     if section.is_list or numbered_ends or looks_like_pairs(section):
         return True
-    # A few links between numbered places look like a matrix, but for its empty diagonal.
-    may_be_links = _as_list(section, choices) if section.heading else usual_width(section.body) == 3
-    are_links = choices.are_links and choices.matrix_role != "flow"
-    return bool(are_links and may_be_links and not is_hollow(section.body))
+    # A few rows of numbered places look like a matrix, but for its empty diagonal and its header.
+    is_list = choices.are_links and choices.matrix_role != "flow"
+    if section.heading:
+        figures = [cell for cell in section.heading[-1].filled[2:] if re.fullmatch(r"\D{3,}", cell)]
+        is_list |= any(suggests(cell, choices.matrix_role) for cell in figures)
+    fits = _may_be_list(section) if section.heading else usual_width(section.body) == 3
+    return is_list and fits and not is_hollow(section.body)
 
 
 def _count(sheet: Sheet, row: Row) -> int | None:
@@ -128,34 +129,29 @@ def _read_section(
         if len(matrices) == 1 and section.heading:
             matrices[0].role = role_named(" ".join(section.heading[-1].filled))
         return matrices
-    as_list = _as_list(section, choices)
+    advice = ""
+    if _may_be_list(section):
+        advice = f"; if this is a list, {list_advice(section.heading[-1], body, (0, 1), choices)}"
     try:
         matrices = read_grids(sheet, section, choices)
     except InputError as error:
-        flag = as_list and as_list.flag(choices.matrix_role)
-        advice = f"; if this is a list, name its columns, as in {flag}" if flag else ""
         raise InputError(error.cause + advice, place=error.place, file=error.file) from None
     for matrix in matrices:
-        matrix.columns = as_list if matrix.raw else None
+        matrix.advice = advice * matrix.raw
     return matrices
 
 
 def _require_only_matrices(sheet: Sheet, body: list[Row], n: int) -> None:
     """Refuse whole matrices among other blocks of figures, which could be anything."""
-    others = [row for row in body if len(row.cells) != n]
+    others = [row for row in body if len(row.cells) - (not row.cells[-1]) != n != len(row.cells)]
     is_wrapped = sum(len(row.filled) for row in body) in (n * n, 2 * n * n, 3 * n * n)
     if not is_wrapped and len(body) - len(others) in (2 * n, 3 * n) and usual_width(others or body) < n:
         cause = f"beside its matrices of {n} nodes, the file has {len(others)} shorter rows from here on"
         raise sheet.error(f"{cause}, whose meaning it does not give; delete them", others[0])
 
 
-def _as_list(section: MatrixSection, choices: TableChoices) -> Columns | None:
-    """The section's columns, if it could be a list: it has a full header that names none of its rows."""
+def _may_be_list(section: MatrixSection) -> bool:
+    """Whether it has a full header that names none of its rows."""
     header = section.heading[-1] if section.heading else Row(0, [])
     names = {name_key(row.at(k)) for row in section.body for k in (0, 1)}
-    if len(header.filled) < 3 or not all(header.cells[:2]) or names & set(map(name_key, header.filled)):
-        return None
-    are_figures = any(is_number(name) and not name.isdecimal() for name in names)
-    return Columns(
-        header, (0, 1), COUNT if are_figures or choices.counts else header.cells.index(header.filled[-1])
-    )
+    return len(header.filled) > 2 and all(header.cells[:2]) and not names & set(map(name_key, header.filled))

@@ -74,11 +74,8 @@ def _without_remarks(sheet: Sheet, header: Row, body: list[Row], used: list[int]
     }:
         sheet.note(f"the column {quoted(header.at(last))} is not data")
         return used[:-1]
-    return (
-        [last, *used[:-1]]
-        if all(row.at(last) for row in body) and any(is_number(row.at(used[0])) for row in body)
-        else used
-    )
+    are_names = all(row.at(last) for row in body) and any(is_number(row.at(used[0])) for row in body)
+    return [last, *used[:-1]] if are_names else used
 
 
 def _is_numbered_header(body: list[Row], used: list[int], width: int, below_names: bool) -> bool:

@@ -11,7 +11,6 @@ from hlctdp.instances.reading.cells.sheet import Row, Sheet
 from hlctdp.instances.reading.cells.words import suggests
 from hlctdp.instances.reading.geometry import Points
 from hlctdp.instances.reading.limits import MAX_MATRIX
-from hlctdp.instances.reading.tables.choices import ENDS, ENDS_FLAG, columns_flag
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 ORIGINS_IN_ROWS = "origins in its rows and destinations in its columns"
@@ -49,21 +48,11 @@ class Entries(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Where a list has its origins and destinations, unless only positions tell them, and its values."""
+    """What the matrices of one list share. It has no `ends` if only positions tell its places."""
 
     header: Row
     ends: tuple[int, ...]
-    values: int
-
-    @property
-    def heading(self) -> str:
-        """Of the values."""
-        return "" if self.values == COUNT else self.header.at(self.values)
-
-    def flag(self, role: str) -> str:
-        if self.values == COUNT:
-            return ENDS_FLAG
-        return columns_flag(self.header, dict(zip(ENDS, self.ends, strict=False)) | {role: self.values}, role)
+    spare: list[int]  # each matrix that is chosen takes its column out
 
 
 @dataclass(eq=False, kw_only=True)
@@ -82,7 +71,10 @@ class Matrix:
     sparse: bool = False  # it lists only the nodes for which it has values
     raw: bool = False  # it repeats pairs, or its origins are not its destinations
     direction: str = ""  # where its origins and destinations stand, in words
-    columns: Columns | None = None  # if it is a list, or might be one
+    columns: Columns | None = None  # if it is a list
+    column: int = COUNT  # of a list's values
+    advice: str = ""  # the end of a message on a fault that a wrong guess of columns would explain
+    is_one_way: bool = False  # no value holds for the way back
     orders: tuple[Sequence[int], Sequence[int]] | None = None  # of origins and destinations, if not `nodes`
     merge: Callable[["Matrix", str, str | None], Entries] | None = None  # for a role and a rule on repeats
     locate: Callable[[], Points] | None = None  # the positions that come with it
@@ -102,20 +94,13 @@ class Matrix:
         return not np.triu(np.isnan(self.square) & np.isnan(self.square.T), 1).any()
 
     @property
-    def is_list(self) -> bool:
-        return self.columns is not None and self.orders is None
+    def heading(self) -> str:
+        return self.columns.header.at(self.column) if self.columns and self.column != COUNT else ""
 
     @property
     def names_no_flow(self) -> bool:
         """Whether it is a column whose header, such as "month", makes it an unlikely flow."""
-        heading = self.columns.heading if self.columns and self.is_list else ""
-        return bool(heading) and not self.chosen_as and not suggests(heading, "flow")
+        return bool(self.heading) and not self.chosen_as and not suggests(self.heading, "flow")
 
     def note(self, assumption: str) -> None:
         self.sheet.note(assumption)
-
-    def advice(self, role: str) -> str:
-        """The end of a message on a fault that a wrong guess of columns would explain."""
-        if not self.columns or not self.columns.ends:
-            return ""
-        return f"; if the wrong columns were taken, name the right ones as in {self.columns.flag(role)}"

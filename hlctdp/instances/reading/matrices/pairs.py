@@ -1,6 +1,6 @@
 """Lists: one row for each origin and destination, or for each trip, with any columns of values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,26 +10,24 @@ from hlctdp.instances.reading.cells.numbers import is_number
 from hlctdp.instances.reading.cells.records import Bulk, Records
 from hlctdp.instances.reading.cells.sheet import Row, Sheet
 from hlctdp.instances.reading.cells.words import is_void, name_key, quoted, role_named, spoken
-from hlctdp.instances.reading.matrices.ends import Ends, named_ends, placed_ends
+from hlctdp.instances.reading.matrices.ends import Ends, list_places
 from hlctdp.instances.reading.matrices.matrix import COUNT, Columns, Entries, Matrix
 from hlctdp.instances.reading.matrices.sections import MatrixSection, usual_width
-from hlctdp.instances.reading.tables import repeats
-from hlctdp.instances.reading.tables.choices import (
-    ENDS,
-    MATRIX_ROLES,
-    TableChoices,
-    column_title,
-    columns_flag,
-)
-from hlctdp.instances.reading.tables.direction import headed_ends, list_ends, position_columns
-from hlctdp.instances.reading.tables.repeats import COUNT_ADVICE
+from hlctdp.instances.reading.tables import direction, repeats
+from hlctdp.instances.reading.tables.choices import ENDS, MATRIX_ROLES, TableChoices, advice, column_title
+from hlctdp.instances.reading.tables.columns import HeadedTable, named_columns
 from hlctdp.instances.reading.tables.rows import pair_records
+from hlctdp.instances.reading.tables.spare import is_exclusive, on_repeats, telling, told_apart
 from hlctdp.instances.reading.tables.totals import is_total_row
 from hlctdp.problem.arrays import Ints
 
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS, _SAMPLE_PAIRS = 1000, 5
 _WIDEST = 6
 """Rows of more numbers than this are taken for a matrix, unless a header says otherwise."""
+_WAYS = {
+    "one_way": "oneway isoneway directed isdirected unidirectional",
+    "two_way": "twoway istwoway undirected bidirectional isbidirectional bothways",
+}
 
 
 def looks_like_pairs(section: MatrixSection) -> bool:
@@ -63,54 +61,81 @@ def read_pairs(
     """One matrix for each column of values. With `bulk`, the section has only the first of its rows."""
     header, titles, layout = list_header(section)
     sheet.note_skipped([row for row in titles if role_named(" ".join(row.filled)) is None or len(titles) > 1])
-    axes = position_columns(header, choices)
-    names = list_ends(sheet, header, section.body, choices, axes)
-    may_be_grouped = bool(names) and not choices.counts and not (axes and choices.needs_positions)
-    rows, columns = bulk or Records(section.body), names or axes.columns[::2]
-    records = pair_records(sheet, header, rows, columns, may_be_grouped=may_be_grouped)
-    if names:
-        ends = named_ends(sheet, header, records, names, axes, choices)
-    else:
-        ends = placed_ends(sheet, records, axes)
-    pairs = _Pairs(sheet, records, ends)
-    sample = section.body if bulk else records.rows(range(min(len(records), _SAMPLE_ROWS)))
+    axes, body = direction.position_columns(header, choices), section.body
+    if axes and choices.sites and not choices.needs_positions:
+        ends = (*direction.headed_ends(header, choices), (0, 1))[0]
+        places = {name_key(row.at(k)) for row in body[:_SAMPLE_ROWS] for k in ends}
+        choices = replace(choices, needs_positions=are_other_sites(choices.sites, places))
+    names, rows = direction.list_ends(sheet, header, body, choices, axes), bulk or Records(body)
+    is_placed = bool(axes and choices.needs_positions)
+    is_grouped = bool(names) and not choices.counts and not is_placed
+    records = pair_records(sheet, header, rows, names or axes.columns[::2], may_be_grouped=is_grouped)
+    marks = named_columns(header, _WAYS, choices) if names and choices.matrix_role != "flow" else {}
+    if ways := {role: columns[0] for role, columns in list(marks.items())[:1]}:
+        records = _with_ways_back(HeadedTable(sheet, header, ways, records.rows()), *names)
+    pairs = _Pairs(sheet, records, list_places(sheet, header, records, names, axes, choices))
+    taken = {
+        *names,
+        *ways.values(),
+        *(axes.columns + direction.label_columns(header, names) * bool(names)) * is_placed,
+    }
+    spare = [k for k in HeadedTable(sheet, header, {}, body).spare_columns() if k not in taken]
+    sample = body if bulk else records.rows(range(min(len(records), _SAMPLE_ROWS)))
 
     chosen = {role: k for role in MATRIX_ROLES if (k := choices.column(header, role)) not in (None, *names)}
     if choices.counts and "flow" not in chosen:
         chosen["flow"] = COUNT
     roles = {
-        k: "position" if k in axes.columns else role_named(header.cells[k])
-        for k in range(min(len(header.cells), limits.MAX_MATRICES))
-        if k not in names and (role_named(header.cells[k]) or any(is_number(row.at(k)) for row in sample))
+        k: "position" if k in axes.columns else role_named(header.at(k))
+        for k in spare[: limits.MAX_MATRICES] + list(axes.columns * is_placed)
+        if role_named(header.at(k)) or any(is_number(row.at(k)) for row in sample)
     }
-    roles |= {k: None for k in chosen.values() if k is not None and k not in roles}
+    roles = dict(sorted(roles.items())) | {
+        k: None for k in chosen.values() if k is not None and k not in roles
+    }
     if set(roles.values()) <= {"position"}:
-        cause = "the list has no column of numbers beside its origins and destinations"
-        raise sheet.error(f"{cause}; {COUNT_ADVICE}" if choices.matrix_role == "flow" else cause, sample[0])
+        cause = f"no column of numbers is left for the {spoken(role := choices.matrix_role)}; "
+        cause += f"{repeats.COUNT_ADVICE}; otherwise " * (role == "flow") + advice(header, [role], {})
+        raise sheet.error(cause, sample[0])
     titled = role_named(" ".join(titles[-1].filled)) if titles else None
+    nodes, origins, destinations, labels, locate = pairs.ends
+    is_raw = pairs.repeat or not np.bincount(origins, minlength=len(nodes))[destinations].any()
+    shared = partial(
+        Matrix, sheet=sheet, size=len(nodes), nodes=nodes, labels=labels, locate=locate, sparse=True,
+        raw=is_raw, columns=Columns(header, names, spare), is_one_way=bool(ways),
+        layout="sections" if titled and layout == "long list" and len(roles) == 1 else layout,
+        direction=direction.in_words(header, names, choices),
+        advice=f"; if the wrong columns were taken, {advice(header, ENDS, {})}" * bool(names),
+    )  # fmt: skip
+    start = f" from line {sample[0].line}" * bool(titled)
     return [
-        Matrix(
-            sheet=sheet,
-            title="the number of rows"
-            if column == COUNT
-            else column_title(header, column) + (f" from line {sample[0].line}" if titled else ""),
-            layout="sections" if titled and layout == "long list" and len(roles) == 1 else layout,
+        shared(
+            title="the number of rows" if column == COUNT else column_title(header, column) + start,
+            column=column,
             role=role or (titled if len(roles) == 1 else None),
             chosen_as=tuple(role for role in chosen if chosen[role] == column),
-            size=len(ends.nodes),
-            nodes=ends.nodes,
-            labels=ends.labels,
-            sparse=True,
-            raw=pairs.repeat
-            or not np.bincount(ends.origins, minlength=len(ends.nodes))[ends.destinations].any(),
-            direction=_direction(header, names, choices),
-            columns=Columns(header, names, column),
             read=partial(pairs.entries, column),
-            merge=partial(pairs.merged, column) if pairs.repeat else None,
-            locate=ends.locate,
+            merge=pairs.merged if pairs.repeat else None,
         )
         for column, role in roles.items()
     ]
+
+
+def are_other_sites(cells: frozenset[str], places: set[str]) -> bool:
+    """Whether a node table with these cells knows so few of the places of some trips that it lists others."""
+    return 2 * len(cells & places) <= len(places)
+
+
+def _with_ways_back(table: HeadedTable, i: int, j: int) -> Records:
+    """The links as one-way ones. One that runs both ways gets a row back, unless it has such a row."""
+    ((role, column),) = table.columns.items()
+    both = [row for row in table.rows if table.yes(row, role) == (role == "two_way")]
+    given, turned = {(name_key(row.at(j)), name_key(row.at(i))) for row in both}, {i: j, j: i}
+    once = (row for row in both if (name_key(row.at(i)), name_key(row.at(j))) not in given)
+    back = [Row(row.line, [row.at(turned.get(k, k)) for k in range(len(row.cells))]) for row in once]
+    count = len(table.rows) - len(both)
+    table.sheet.note(f"{count:,} links run one way, by {column_title(table.header, column)}")
+    return Records(table.rows + back)
 
 
 def list_header(section: MatrixSection) -> tuple[Row, list[Row], str]:
@@ -123,16 +148,6 @@ def list_header(section: MatrixSection) -> tuple[Row, list[Row], str]:
         if section.is_list or (len(last.cells) == width and len(last.filled) > 2):
             return last, above, "long list"
     return Row(0, [""] * width), section.heading, "long list"
-
-
-def _direction(header: Row, ends: tuple[int, ...], choices: TableChoices) -> str:
-    if not ends:
-        return "places known only by their positions; --columns origin=...,destination=... names them"
-    direction = "origins in {} and destinations in {}".format(*(column_title(header, k) for k in ends))
-    if headed_ends(header, choices):
-        return direction
-    reverse = columns_flag(header, dict(zip(ENDS, ends[::-1], strict=True)), choices.matrix_role)
-    return f"{direction}; no header names both, and {reverse} turns them round"
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,21 +183,27 @@ class _Pairs:
                     raise self.sheet.error(f"the row ends after {len(row.cells)} values", row)
         return Entries(origins, destinations, values)
 
-    def merged(self, column: int, matrix: Matrix, role: str, rule: str | None) -> Entries:
+    def merged(self, matrix: Matrix, role: str, rule: str | None) -> Entries:
         """Each repeated pair merged by the rule. A distance that is merely stated again needs none."""
         (codes, groups, counts), values = self._groups, matrix.entries.values
         result = repeats.merged(groups, values, len(codes), rule or "min")
+        header, _, spare = matrix.columns or Columns(Row(0, []), (), [])
+        spare = [k for k in spare if rule != "count" or is_exclusive(header.at(k))]
+        some: list[list[Row]] = []
+        if spare or not rule:
+            clashes = (counts > 1)[groups] if rule or role == "flow" else values > result[groups]
+            first = list(dict.fromkeys(groups[np.flatnonzero(clashes)[:_SAMPLE_PAIRS]]))
+            some = [self.records.rows(np.flatnonzero(groups == group)[:50]) for group in first]
         if rule:
             merging = f"a pair with several rows has the {rule} of them as its {spoken(role)}"
             self.sheet.note(f"{merging} ({(counts > 1).sum():,} in all)")
-        elif (clashes := (counts[groups] > 1) if role == "flow" else values > result[groups]).any():
-            group = groups[clashes.argmax()]
-            first, second = self.records.rows(np.flatnonzero(groups == group)[:2])
-            pair = " to ".join(quoted(self.ends.nodes[k]) for k in divmod(codes[group], len(self.ends.nodes)))
-            remedy = repeats.remedy(role)
+            if columns := telling(header, spare, some):
+                self.sheet.warn(f"{merging}, though {told_apart(header, columns, some[0])}")
+        elif some:
+            nodes, rows, remedy = self.ends.nodes, some[0], repeats.remedy(role)
+            pair = " to ".join(quoted(nodes[k]) for k in divmod(codes[first[0]], len(nodes)))
             if role == "flow" and matrix.names_no_flow:
-                remedy = f"{COUNT_ADVICE}, since the header of {matrix.title} names no flow"
-            raise self.sheet.error(
-                f"{pair} is given twice, first at {self.sheet.line(first)}; {remedy}", second
-            )
+                remedy = f"{repeats.COUNT_ADVICE}, since the header of {matrix.title} names no flow"
+            cause = f"{pair} is given twice, first at {self.sheet.line(rows[0])}"
+            raise self.sheet.error(f"{cause}; {on_repeats(header, spare, rows, remedy)}", rows[1])
         return Entries(*np.divmod(codes, len(self.ends.nodes)), result)

@@ -1,34 +1,48 @@
 """Which matrix is the flow and which the distance: by headings, else by firm evidence, else by asking."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from hlctdp.errors import InputError
 from hlctdp.instances.reading.cells.words import flag, quoted, spoken, suggests
 from hlctdp.instances.reading.matrices.matrix import Matrix
-from hlctdp.instances.reading.tables.choices import ENDS, columns_flag
+from hlctdp.instances.reading.tables.choices import advice
 from hlctdp.instances.reading.tables.repeats import COUNT_ADVICE
+from hlctdp.instances.reading.tables.spare import account
 from hlctdp.problem.arrays import Floats
 
+Chosen = dict[str, Matrix]
+Roles = Sequence[str]
 _SAMPLE_NODES = 100
 _SHORTCUT = 0.8
 _FEW, _MANY = 0.05, 0.25
 
 
-def choose(
-    matrices: list[Matrix], wanted: Sequence[str], needed: Sequence[str], order: str | None
-) -> dict[str, Matrix]:
+def choose(matrices: list[Matrix], wanted: Roles, needed: Roles, order: str | None) -> Chosen:
     """The matrix for each `wanted` role that the file has. It must have the `needed` ones."""
+    chosen = _assigned(matrices, wanted, needed, order)
+    unused = [matrix for matrix in matrices if matrix not in chosen.values()]
+    for columns in {id(m.columns): m.columns for m in chosen.values() if m.columns}.values():
+        own = {role: matrix for role, matrix in chosen.items() if matrix.columns is columns}
+        columns.spare[:] = sorted({*columns.spare} - {matrix.column for matrix in own.values()})
+        guessed = {role: m.column for role, m in own.items() if not (m.chosen_as or order)}
+        account(next(iter(own.values())).sheet, columns.header, columns.spare, guessed)
+        unused = [matrix for matrix in unused if matrix.columns is not columns]
+    if unused:
+        matrices[0].note(f"{_titles(unused)} {'are' if unused[1:] else 'is'} not used")
+    return chosen
+
+
+def _assigned(matrices: list[Matrix], wanted: Roles, needed: Roles, order: str | None) -> Chosen:
     chosen, is_placed = _chosen_by_user(matrices), any(m.locate and m.columns for m in matrices)
     if not order or len(order.split(",")) < len(matrices):
         matrices = [matrix for matrix in matrices if matrix.role != "position" or matrix.chosen_as]
     first, needed = matrices[0], [role for role in needed if role != "distance" or not is_placed]
     if len(matrices) == 1 == len(needed) and not chosen and first.role not in {*wanted} - {*needed}:
         if first.role not in (None, "cost", needed[0]):
-            first.note(
-                f"{first.title} is used as the {spoken(needed[0])}, though it is called a {first.role}"
-            )
+            remark = f"{first.title} is used as the {spoken(needed[0])}, though it is called a {first.role}"
+            first.note(remark)
         return {needed[0]: first}
     others = [matrix for matrix in matrices if matrix not in chosen.values()]
     open_roles, missing = [r for r in wanted if r not in chosen], [r for r in needed if r not in chosen]
@@ -37,10 +51,8 @@ def choose(
     else:
         # Coordinates stand in for the distances only if the file has no matrix left for them.
         # A column before the origins, such as a week, is not one.
-        unnamed = sum(
-            m.role is None and not (m.columns and m.columns.values < min(m.columns.ends, default=0))
-            for m in others
-        )
+        is_early = [m.columns and m.column < min(m.columns.ends, default=0) for m in others]
+        unnamed = sum(m.role is None and not early for m, early in zip(others, is_early, strict=True))
         if (
             "distance" in open_roles
             and not (chosen or is_placed)
@@ -48,27 +60,19 @@ def choose(
         ):
             missing = [role for role in open_roles if role in missing or role == "distance"]
         chosen |= _by_evidence(others, open_roles, missing, matrices)
-    if unused := [matrix for matrix in matrices if matrix not in chosen.values()]:
-        first.note(f"{_titles(unused)} {'are' if unused[1:] else 'is'} not used")
     return {role: chosen[role] for role in wanted if role in chosen}
 
 
-def without_side_tables(matrices: list[Matrix], wanted: Sequence[str], needed: Sequence[str]) -> list[Matrix]:
+def without_side_tables(matrices: list[Matrix], wanted: Roles, needed: Roles) -> list[Matrix]:
     """Almost any sheet can be read as a raw matrix, so one counts only if no other fills its role."""
     roles = [matrix.role for matrix in matrices if not matrix.raw]
     too_few = sum(role in (None, "cost", *needed) for role in roles) < len(needed)
-    return [
-        matrix
-        for matrix in matrices
-        if not matrix.raw
-        or matrix.chosen_as
-        or (matrix.role in wanted and matrix.role not in roles)
-        or too_few
-    ]
+    lacking = set(wanted) - set(roles)
+    return [m for m in matrices if too_few or not m.raw or m.chosen_as or m.role in lacking]
 
 
-def _chosen_by_user(matrices: list[Matrix]) -> dict[str, Matrix]:
-    chosen = dict[str, Matrix]()
+def _chosen_by_user(matrices: list[Matrix]) -> Chosen:
+    chosen = Chosen()
     for matrix in matrices:
         for role in matrix.chosen_as:
             if (other := chosen.setdefault(role, matrix)) is not matrix:
@@ -77,32 +81,26 @@ def _chosen_by_user(matrices: list[Matrix]) -> dict[str, Matrix]:
     return chosen
 
 
-def _by_order(
-    matrices: list[Matrix], order: str, wanted: Sequence[str], needed: Sequence[str]
-) -> dict[str, Matrix]:
+def _by_order(matrices: list[Matrix], order: str, wanted: Roles, needed: Roles) -> Chosen:
     words = order.split(",")
     file = matrices[0].sheet.file
     if len(words) != len(matrices):
-        raise InputError(
-            f"--order lists {len(words)} matrices, but the file has {_titles(matrices)}", file=file
-        )
+        cause = f"--order lists {len(words)} matrices, but the file has {_titles(matrices)}"
+        raise InputError(cause, file=file)
     if missing := [role for role in needed if role not in words]:
         raise InputError(f"--order does not say which matrix is the {missing[0]}", file=file)
     return {role: matrix for role, matrix in zip(words, matrices, strict=True) if role in wanted}
 
 
-def _by_evidence(
-    matrices: list[Matrix], wanted: Sequence[str], needed: Sequence[str], in_file: list[Matrix]
-) -> dict[str, Matrix]:
+def _by_evidence(matrices: list[Matrix], wanted: Roles, needed: Roles, in_file: list[Matrix]) -> Chosen:
     chosen = {role: matrix for role in wanted if (matrix := _named(matrices, role))}
     missing = [role for role in needed if role not in chosen]
     unnamed = [matrix for matrix in matrices if matrix.role is None]
     if len(missing) == len(unnamed) == 1:
         chosen[missing[0]] = unnamed[0]
         if len(in_file) > 1:
-            _note(
-                unnamed[0], f"{unnamed[0].title} is the {spoken(missing[0])}, as no other is left", missing[0]
-            )
+            only, role = unnamed[0], missing[0]
+            _note(only, f"{only.title} is the {spoken(role)}, as no other is left", role)
     elif missing == ["flow", "distance"] and len(unnamed) == 2 and (pair := _by_content(*unnamed)):
         chosen |= pair
     elif missing:
@@ -118,6 +116,7 @@ def _named(matrices: list[Matrix], role: str) -> Matrix | None:
     named = [matrix for matrix in matrices if matrix.role == role]
     if role == "distance" and not named:
         named = [matrix for matrix in matrices if matrix.role == "cost"]
+        named += [m for m in matrices if named and m.role is None and suggests(m.heading, role)]
     if len(named) == 2 and role == "flow":
         for whole, shares in (named, named[::-1]):
             if _is_normalised(shares.square, whole.square):
@@ -136,7 +135,7 @@ def _is_normalised(shares: Floats, whole: Floats) -> bool:
     return bool(np.allclose(np.nan_to_num(shares) * total, np.nan_to_num(whole), rtol=1e-4, atol=0))
 
 
-def _by_content(first: Matrix, second: Matrix) -> dict[str, Matrix]:
+def _by_content(first: Matrix, second: Matrix) -> Chosen:
     for flow, distance in ((first, second), (second, first)):
         if seem_swapped(distance.square, flow.square):
             why = "only the latter has a zero diagonal, no other zeros and hardly any shorter detours"
@@ -158,47 +157,28 @@ def _unlike_distances(values: Floats) -> float:
 
 
 def _undecided(matrices: list[Matrix], unnamed: list[Matrix], missing: list[str]) -> InputError:
-    """The advice names a column only where its header makes that a sensible guess."""
-    names, columns = list(map(spoken, missing)), matrices[0].columns
-    guess = {r: m for r in missing for m in unnamed[::-1] if m.columns and suggests(m.columns.heading, r)}
-    rest = [role for role in missing if role not in guess]
-    is_open = "flow" in rest or (rest and len(unnamed) > len(missing))
-    if is_open and columns and matrices[0].is_list and columns.header.line:
-        advice = f"name its column with --columns {rest[0]}=HEADER"
-        cause = f"no header of {_titles(matrices)} names a {spoken(rest[0])}; {advice}"
+    names, first = list(map(spoken, missing)), matrices[0]
+    if first.columns and first.columns.header.line:
+        cause = f"no header names the {' or the '.join(names)}; {advice(first.columns.header, missing, {})}"
     elif len(unnamed) >= len(missing):
-        guess |= zip(rest, [m for m in unnamed if m not in guess.values()], strict=False)
-        flags = " and ".join(dict.fromkeys(_flag(matrix, role, guess) for role, matrix in guess.items()))
-        asked = " and which the ".join(names)
+        flags = " and ".join(dict.fromkeys(_flag(first, role) for role in missing))
+        asked, order = " and which the ".join(names), missing + ["skip"] * (len(matrices) - len(missing))
         cause = f"cannot tell which of {_titles(matrices)} is the {asked}; say so with {flags}"
-        if flags == "--order":
-            cause += f", as in --order {','.join(missing + ['skip'] * (len(matrices) - len(missing)))}"
+        cause += f", as in --order {','.join(order)}" * (flags == "--order")
     else:
-        flags = " and ".join(map(flag, missing))
-        cause = f"the file has only {_titles(matrices)}; give the {' and the '.join(names)} with {flags}"
-        if "distance" in missing:
-            cause += ", or give coordinates with --node-table"
-        if columns and matrices[0].is_list:
-            cause += f"; if a column here holds the {names[0]}, name it with --columns {missing[0]}=HEADER"
-        else:
-            cause += matrices[0].advice("flow")
-    cause += f"; {COUNT_ADVICE}" * ("flow" in missing and matrices[0].merge is not None)
-    return InputError(cause, file=matrices[0].sheet.file)
+        cause = f"the file has only {_titles(matrices)}{first.advice}"
+    if len(unnamed) < len(missing):
+        cause += f"; or give the {' and the '.join(names)} with {' and '.join(map(flag, missing))}"
+        cause += ", or coordinates with --node-table" * ("distance" in missing)
+    cause += f"; {COUNT_ADVICE}" * ("flow" in missing and first.merge is not None)
+    return InputError(cause, file=first.sheet.file)
 
 
-def _flag(matrix: Matrix, role: str, others: Mapping[str, Matrix] | None = None) -> str:
-    """The flag that gives the matrix this role, and the `others` in the same list theirs."""
+def _flag(matrix: Matrix, role: str) -> str:
+    """The flag by which the user can say which matrix has this role."""
     if matrix.sheet.title and matrix.title.endswith(quoted(matrix.sheet.title)):
         return f"{flag(role)}-sheet"
-    if not matrix.columns or not matrix.columns.header.line:
-        return "--order"
-    header, ends, _ = matrix.columns
-    values = {
-        r: m.columns.values
-        for r, m in (others or {role: matrix}).items()
-        if m.columns and m.columns.header is header
-    }
-    return columns_flag(header, dict(zip(ENDS, ends, strict=False)) | values)
+    return f"--columns {role}=HEADER" if matrix.heading else "--order"
 
 
 def _note(matrix: Matrix, assumption: str, role: str) -> None:

@@ -2,13 +2,13 @@
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hlctdp.errors import InputError
 from hlctdp.instances.reading.cells.sheet import Row, Sheet
-from hlctdp.instances.reading.cells.words import listed, name_key, quoted
+from hlctdp.instances.reading.cells.words import compact, headed, listed, quoted, suggests
 from hlctdp.instances.reading.limits import MAX_TITLE_ROWS
 
 ENDS = ("origin", "destination")
@@ -17,28 +17,16 @@ AXES = ("rows", "columns")
 """What stands for a header when origins or destinations are those of a matrix."""
 
 DEGREES, PLANE = ("longitude", "latitude"), ("x", "y")
-ENDS_FLAG = (
-    "--columns origin=HEADER,destination=HEADER, "
-    "or with origin_lat, origin_lon, destination_lat and destination_lon for positions"
-)
-"""The advice where no columns suggest themselves."""
 
 _ROLES = (
     *(f"{end}_{axis}" for end in ENDS for axis in (*DEGREES, *PLANE)),
     *ENDS, *MATRIX_ROLES, "node", "name", "latitude", "longitude", "x", "y", "setup_cost", "may_be_hub",
     "level", "capacity", "transit_time", "revenue", "max_time", "cost_factor", "required", "together",
-    "handling_cost", "future", "probability",
+    "handling_cost", "future", "probability", "one_way", "two_way",
 )  # fmt: skip
 _TABLES = (*MATRIX_ROLES, "node_table", "setup_costs", "capacities", "hubs")
-_SYNONYMS = {
-    "demand": "flow",
-    "cost": "distance",
-    "label": "name",
-    "dest": "destination",
-    "lat": "latitude",
-    "lon": "longitude",
-    "lng": "longitude",
-}
+_SYNONYMS = {"demand": "flow", "cost": "distance", "label": "name", "dest": "destination"}
+_SYNONYMS |= {"lat": "latitude", "lon": "longitude", "lng": "longitude"}
 _NO_COLUMN = ("", "none")
 
 
@@ -76,9 +64,8 @@ def parse_choices(text: str | None) -> list[Choice]:
             raise ValueError(f"{quoted(table)} is not one of the tables {', '.join(_TABLES)}")
         choice = Choice(table, role, header.strip())
         # A position fits every table, so on its own it is meant for the flows.
-        choices.append(
-            choice._replace(table="flow") if role in ENDS and not (table or choice.is_header) else choice
-        )
+        is_for_flows = role in ENDS and not (table or choice.is_header)
+        choices.append(choice._replace(table="flow") if is_for_flows else choice)
     return choices
 
 
@@ -90,6 +77,7 @@ class TableChoices:
     counts: bool = False  # the flow is the number of a pair's rows
     keeps_blanks: bool = False  # a row of flows may lack an end
     needs_positions: bool = False  # no other table has distances or coordinates
+    sites: frozenset[str] = frozenset()  # all cells of the node table, if that has coordinates
     are_links: bool = False  # distances and times are those of links
     matrix_role: str = "flow"  # the role that messages suggest for a list's values
     _used: set[Choice] = field(default_factory=set)
@@ -97,9 +85,7 @@ class TableChoices:
     def of(self, *tables: str) -> "TableChoices":
         """The view for a file or sheet that holds these tables."""
         names = {"", *map(standard_role, tables)}
-        concerned = [
-            c for c in self._choices if c.table in names and (c.role in names or c.role not in MATRIX_ROLES)
-        ]
+        concerned = [c for c in self._choices if c.table in names and c.role not in {*MATRIX_ROLES} - names]
         view = self if "flow" in tables else TableChoices([], are_links=self.are_links, _used=self._used)
         return replace(view, _choices=sorted(concerned, key=lambda c: not c.table), matrix_role=tables[0])
 
@@ -126,15 +112,14 @@ class TableChoices:
     def declines(self, role: str) -> bool:
         return self.says(role, *_NO_COLUMN)
 
-    def require_headers(self, sheets: list[Sheet]) -> None:
-        """Refuse a misspelt header before it causes a more puzzling error."""
-        for choice in self._choices:
-            if choice.is_header and not any(mentions(sheet, choice.header) for sheet in sheets):
-                rows = (max(s.head[:5], key=lambda row: len(row.filled)) for s in sheets[:4])
-                found = "; ".join(
-                    f"{s.file} has {listed(row.filled)}" for s, row in zip(sheets, rows, strict=False)
-                )
-                raise InputError(f"no column is headed {quoted(choice.header)}; {found}", place="--columns")
+    def require_headers(self, sheets: list[Sheet], unfiltered: set[str]) -> None:
+        """Refuse a misspelt header before it causes a more puzzling error. The `unfiltered` are lacking."""
+        headers = (choice.header for choice in self._choices if choice.is_header)
+        lacking = {name: "--columns" for name in headers if not any(mentions(s, name) for s in sheets)}
+        for name, place in (lacking | dict.fromkeys(unfiltered if sheets else (), "--where")).items():
+            rows = {sheet.file: max((row.filled for row in sheet.head[:5]), key=len) for sheet in sheets[:4]}
+            found = "; ".join(f"{file} has {listed(row, 30)}" for file, row in rows.items())
+            raise InputError(f"no column is headed {quoted(name)}; {found}", place=place)
 
     def require_used(self) -> None:
         for choice in self._choices:
@@ -144,21 +129,31 @@ class TableChoices:
 
 
 def mentions(sheet: Sheet, header: str) -> bool:
-    wanted = _compact(header)
+    wanted = compact(header)
     rows = (row for k, row in enumerate(sheet.head[:MAX_TITLE_ROWS]) if k < 50 or not row.has_number)
-    return any(wanted in _compact(" ".join(row.cells)) for row in rows)
+    return any(wanted in compact(" ".join(row.cells)) for row in rows)
 
 
-def columns_flag(header: Row, columns: Mapping[str, int], table: str = "flow") -> str:
-    """The flag that chooses these columns, ready to be pasted into a shell."""
+def columns_flag(header: Row, columns: Mapping[str, int | None], table: str = "flow") -> str:
+    """The flag that chooses these columns, for a shell. The user must fill in a role that has none."""
     entries = []
     for role, column in columns.items():
-        name = " ".join(header.at(column).split())
-        if name.isprintable() and len(name) <= 60 and _headed(header, name) == column:
-            entries.append(f"{role}={name}")
-        else:
-            entries.append(f"{f'{table}.' if role in ENDS and table != 'flow' else ''}{role}={column + 1}")
+        name = "HEADER" if column is None else " ".join(header.at(column).split())
+        is_plain = name.isprintable() and len(name) <= 60 and _headed(header, name) == column
+        if column is not None and not is_plain:
+            role, name = f"{table}." * (role in ENDS and table != "flow") + role, str(column + 1)
+        entries.append(f"{role}={name}")
     return f"--columns {shlex.quote(','.join(entries))}"
+
+
+def advice(header: Row, roles: Iterable[str], known: Mapping[str, int], table: str = "flow") -> str:
+    """The headers, and the flag for these roles. It offers a column only if no other's header suits."""
+    columns: dict[str, int | None] = dict(known)
+    for role in (role for role in roles if role not in known):
+        fits = [k for k, c in enumerate(header.cells) if k not in columns.values() and suggests(c, role)]
+        columns[role] = fits[0] if len(fits) == 1 else None
+    found = f"the headers are {listed(header.filled, 30)}" if header.filled else "a HEADER may be a number"
+    return f"{found}; name the columns with {columns_flag(header, {r: columns[r] for r in roles}, table)}"
 
 
 def column_title(header: Row, column: int) -> str:
@@ -166,14 +161,5 @@ def column_title(header: Row, column: int) -> str:
 
 
 def _headed(header: Row, name: str) -> int | None:
-    """The first column with this header: exactly so, or else apart from letter case and punctuation."""
-    if name.isdecimal() and float(name) <= len(header.cells):
-        return None  # it is a column's number
-    for key in (str, name_key, _compact):
-        if key(name) and key(name) in (keys := [key(cell) for cell in header.cells]):
-            return keys.index(key(name))
-    return None
-
-
-def _compact(text: str) -> str:
-    return re.sub(r"[\W_]", "", name_key(text))
+    """A small number is that of a column, and no header."""
+    return None if name.isdecimal() and float(name) <= len(header.cells) else headed(header.cells, name)

@@ -14,14 +14,8 @@ from hlctdp.instances.reading.cells.words import (
     role_named,
     suggests,
 )
-from hlctdp.instances.reading.tables.choices import (
-    DEGREES,
-    ENDS,
-    ENDS_FLAG,
-    PLANE,
-    TableChoices,
-    columns_flag,
-)
+from hlctdp.instances.reading.tables import choices as flags
+from hlctdp.instances.reading.tables.choices import DEGREES, ENDS, PLANE, TableChoices
 
 _CLEAR = {
     "origin": "origin origins orig from origen origem origine von",
@@ -39,7 +33,7 @@ _ROLE = {word: role for words in (_CLEAR, _VAGUE) for role in ENDS for word in w
 _NODE_WORDS = {"node", "id", "city", "ship"}
 _PLACE_WORDS = _NODE_WORDS | {
     "code", "name", "port", "airport", "station", "terminal", "depot", "zone", "zip", "location", "site",
-    "address", "party", "of",
+    "address", "party", "of", "taz",
 }  # fmt: skip
 _OTHER_THINGS = {
     "date", "time", "day", "year", "valid", "lat", "latitude", "lon", "lng", "long", "longitude", "x", "y",
@@ -50,14 +44,10 @@ _RUN_TOGETHER = re.compile(rf"({_PLACE})?({'|'.join(_ROLE)})({_PLACE})?|(origin(
 _LETTERS = (("i", "j"), ("o", "d"))
 _SAMPLE_ROWS = 1000
 _IDENTIFIERS = {"id", "code", "number", "name"}
-_AXIS = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"} | {
-    axis: axis for axis in (*DEGREES, *PLANE)
-}
-_END_OF_POSITION = (
-    _ROLE
-    | dict.fromkeys(("o", "ori", "org", "pu", "pick", "1"), "origin")
-    | dict.fromkeys(("d", "des", "do", "drop", "stop", "2"), "destination")
-)
+_AXIS = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
+_AXIS |= {axis: axis for axis in (*DEGREES, *PLANE)}
+_END_OF_POSITION = _ROLE | dict.fromkeys(("o", "ori", "org", "pu", "pick", "1"), "origin")
+_END_OF_POSITION |= dict.fromkeys(("d", "des", "do", "drop", "stop", "2"), "destination")
 _END, _ANGLE = "|".join(_END_OF_POSITION), "|".join(word for word in _AXIS if len(word) > 1)
 _JOINED_POSITION = re.compile(rf"({_END})(?:{_PLACE})?({_ANGLE})|({_ANGLE})({_END})")
 
@@ -165,15 +155,31 @@ def list_ends(
             pairs = [(1, 2)]
         else:
             return (1, 0) if origins == {1} or destinations == {0} else (0, 1)
-    table = choices.matrix_role
-    columns = dict(zip(ENDS, pairs[0], strict=True))
-    figures = [k for k, cell in enumerate(rows[0].cells) if is_number(cell)]
-    figures = [k for k in figures if k not in (*pairs[0], *axes.columns) and not choices.counts]
-    likely = [k for k in figures if suggests(header.at(k), table) or len(figures) == 1]
-    flag = columns_flag(header, columns | ({table: likely[0]} if likely else {}), table)
-    flag = ENDS_FLAG if {*pairs[0]} & {*axes.columns} else flag
-    cause = f"cannot tell which columns hold the origin and the destination; name them, as in {flag}"
+    cause = "cannot tell which columns hold the origin and the destination"
+    known = () if {*pairs[0]} & {*axes.columns} else pairs[0]
+    cause += f"; {list_advice(header, rows, known, choices)}"
     raise sheet.error(cause, header if header.line else rows[0])
+
+
+def list_advice(header: Row, rows: list[Row], ends: tuple[int, ...], choices: TableChoices) -> str:
+    """It offers two columns as the `ends` only if they share some places."""
+    table = choices.matrix_role
+    roles = [*ENDS, *[table] * (not choices.counts and any(suggests(cell, table) for cell in header.cells))]
+    sides = [{name_key(row.at(k)) for row in rows[:_SAMPLE_ROWS]} - {""} for k in ends]
+    if sides and sides[0] & sides[1] and not any("." in name and is_number(name) for name in sides[0]):
+        return flags.advice(header, roles, dict(zip(ENDS, ends, strict=True)), table)
+    others = "or with origin_lat, origin_lon, destination_lat and destination_lon for positions"
+    return f"{flags.advice(header, roles, {}, table)}, {others}"
+
+
+def in_words(header: Row, ends: tuple[int, ...], choices: TableChoices) -> str:
+    if not ends:
+        return "places known only by their positions; --columns origin=...,destination=... names them"
+    direction = "origins in {} and destinations in {}".format(*(flags.column_title(header, k) for k in ends))
+    if headed_ends(header, choices):
+        return direction
+    reverse = flags.columns_flag(header, dict(zip(ENDS, ends[::-1], strict=True)), choices.matrix_role)
+    return f"{direction}; no header names both, and {reverse} turns them round"
 
 
 def _start_with_places(rows: list[Row], axes: Axes) -> bool:
@@ -222,9 +228,10 @@ def _end_named(cell: str) -> _End | None:
     """Such as "Origin", "Ship To", "dest_id" or "fromUNLOCODE", but not "Tons to ship" or "Start date"."""
     if is_number(cell):
         return None
-    words = [
-        part for word in header_words(re.sub(r"\(.*\)", "", cell)) for part in _parts(_RUN_TOGETHER, word)
-    ]
+    plain = header_words(re.sub(r"\(.*\)", "", cell))
+    words = [part for word in plain for part in _parts(_RUN_TOGETHER, word)]
+    if len(words) > 1 and set(words) - {"o", "d"} <= _PLACE_WORDS:  # as in o_zone_id
+        words = [{"o": "source", "d": "target"}.get(word, word) for word in words]
     found = [word for word in words if word in _ROLE]
     rest = frozenset(words) - set(found)
     if len({_ROLE[word] for word in found}) != 1 or rest & _OTHER_THINGS or role_named(cell):

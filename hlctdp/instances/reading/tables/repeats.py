@@ -12,13 +12,8 @@ from hlctdp.problem.arrays import Floats, Ints
 _STRETCH = 2**15
 """Values that are summed at a time. Fresh memory costs more than the arithmetic does."""
 COUNT_ADVICE = "if each row is one trip, count the rows with --repeated count"
-RULES: dict[str, Callable[[list[float]], float]] = {
-    "sum": math.fsum,
-    "count": len,
-    "min": min,
-    "max": max,
-    "mean": fmean,
-}
+RULES: dict[str, Callable[[list[float]], float]] = {"sum": math.fsum, "count": len, "mean": fmean}
+RULES |= {"min": min, "max": max}
 
 
 def parse_rules(text: str | None) -> dict[str, str]:
@@ -31,9 +26,8 @@ def parse_rules(text: str | None) -> dict[str, str]:
         key, _, rule = map(str.strip, entry.rpartition("="))
         roles = ["flow"] if rule == "count" else MATRIX_ROLES
         if rule not in RULES or (standard_role(key) not in roles if key else general):
-            raise ValueError(
-                "give sum, count, min, max or mean, or one for each file, as in flow=sum,distance=min"
-            )
+            cause = "give sum, count, min, max or mean, or one for each file, as in flow=sum,distance=min"
+            raise ValueError(cause)
         if key:
             particular[standard_role(key)] = rule
         else:
