@@ -207,7 +207,12 @@ def _candidate(instance: Instance, text: str, place: str) -> Hub:
 
 
 def _nodes_called(instance: Instance, text: str) -> list[str]:
-    """The node of that name or, if there is none, the nodes with that label."""
-    if text in instance.nodes:
-        return [text]
-    return [node for node, label in zip(instance.nodes, instance.labels or (), strict=False) if label == text]
+    """The node of that name or, if there is none, the nodes with that label, or else in any letter case."""
+    labels = instance.labels or instance.nodes
+    for key in (str, str.casefold):
+        for names in (instance.nodes, labels):
+            if found := [
+                node for node, name in zip(instance.nodes, names, strict=True) if key(name) == key(text)
+            ]:
+                return found
+    return []

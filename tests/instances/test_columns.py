@@ -220,6 +220,8 @@ def test_candidate_sites_stand_beside_trips(case):
     assert network.coordinates.tolist()[::4] == [[8.2, 50.1], [10.5, 49.9]]
     hubs = hlctdp.solve(hlctdp.generate(network, problem="classical", hubs=1)).solution.hubs
     assert [hub.node for hub in hubs] == ["Elm"]
+    cut = hlctdp.read_network(flow="trips.csv", node_table="sites.csv", nodes=4)
+    assert cut.nodes == hlctdp.generate(network, n=4).nodes == ("51.3N 10.4E", "49.5N 11.6E", "Elm", "Fir")
 
 
 def test_where_there_is_no_way(case):

@@ -60,7 +60,8 @@ def read_network(
     if has_sites and points and rows:
         points = points.beside(selection.points(), rows.table.sheet.error)
     selection.leave_out_unplaced(points, rows, is_allowed=bool(options.drop_unplaced))
-    selection.keep_busiest(options.nodes or (cut_to if selection.kept.sum() > MAX_NODES else None))
+    count = options.nodes or (cut_to if selection.kept.sum() > MAX_NODES else None)
+    selection.keep_busiest(count, hubs.candidates)
     kept = selection.require_size()
     if rows and not has_sites:
         rows.require(kept)

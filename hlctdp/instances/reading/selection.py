@@ -86,7 +86,7 @@ class Selection:
         origins, destinations, values = flow.entries.moved(np.where(found == NO_PLACE, -1, range(flow.size)))
         return np.nansum(values[lost[origins] | lost[destinations]]), np.nansum(values)
 
-    def keep_busiest(self, count: int | None) -> None:
+    def keep_busiest(self, count: int | None, candidates: Bools | None) -> None:
         """They are chosen as the recipe would choose them."""
         n, flow = int(self.kept.sum()), self.matrices.get("flow")
         if count is None or count == n or not flow:
@@ -97,6 +97,8 @@ class Selection:
         values = np.nan_to_num(values) * (self.kept[origins] & self.kept[destinations])
         between = np.tile(values * (origins != destinations), 2)
         activity = np.nan_to_num(merged(np.append(origins, destinations), between, len(self.kept), "sum"))
+        if candidates is not None and not activity[candidates].any():
+            activity[candidates] = np.inf
         busiest = np.argsort(np.where(self.kept, -activity, 1), kind="stable")[:count]
         self.kept = np.isin(np.arange(len(self.kept)), busiest)
         share = percent(math.fsum(values[~(self.kept[origins] & self.kept[destinations])]), math.fsum(values))

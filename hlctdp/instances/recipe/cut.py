@@ -28,7 +28,10 @@ class Cut(NamedTuple):
         place, size = f"network {network.name}", len(network.nodes)
         if recipe.n is not None and recipe.n > size:
             raise InputError(f"n (--nodes) is {recipe.n}, but the network has only {size} nodes", place=place)
-        kept = np.sort(np.argsort(-activity(network), kind="stable")[: recipe.n])
+        rank = activity(network)
+        if network.candidates is not None and not rank[network.candidates].any():
+            rank = np.where(network.candidates, np.inf, rank)  # they are sites beside the places with flow
+        kept = np.sort(np.argsort(-rank, kind="stable")[: recipe.n])
         hubs = (
             np.arange(len(kept)) if network.candidates is None else np.flatnonzero(network.candidates[kept])
         )

@@ -107,7 +107,7 @@ def test_a_refusal_shows_the_flag_that_settles_the_table(tmp_path, rows):
     with pytest.raises(InputError) as caught:
         read(tmp_path, flow=lines(rows, ";"), distance=DISTANCES)
     columns = shlex.split(re.search("--columns (.*)", str(caught.value))[1])[0].rstrip(",")
-    columns = columns.replace("origin=HEADER,destination=HEADER", "origin=plant,destination=destination")
+    columns = columns.replace("origin=HEADER", "origin=plant").replace("=HEADER", "=destination")
     assert_sample(read(tmp_path, {"columns": columns}, flow=lines(rows, ";"), distance=DISTANCES))
 
 

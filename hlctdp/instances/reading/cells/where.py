@@ -29,7 +29,7 @@ def keep_rows(sheet: Sheet, name: str, values: set[str]) -> bool:
     cells = rows.column(column)
     if not (kept := rows.only(cells.where(lambda cell: name_key(cell) in values))):
         cause = f"no row has {listed(sorted(values))} as its {quoted(name)}, which --where asks for"
-        raise sheet.error(f"{cause}; there are {listed(list(filter(None, cells.texts)))}")
+        raise sheet.error(f"{cause}; there are {listed(list(filter(None, cells.texts))) or 'no rows'}")
     sheet.note(f"--where keeps {len(kept):,} of {len(rows):,} rows by their {quoted(name)}")
     blank = rows.only(rows.blanks(column))
     if "" not in values and any(row.has_number for row in blank.rows(range(min(len(blank), 50)))):
