@@ -23,7 +23,7 @@ _Cell = TypeVar("_Cell")
 _FORMULA = re.compile(r"'*([\t\r\n]|\s*[-=+@])")
 
 WORKBOOK_MARK = b"Written by hlctdp"
-"""The comment on the zip archive of each workbook."""
+"""The comment on the zip archive of each workbook, and on that of a study."""
 SHEET_ROWS = 2**20
 """The most rows that Excel allows on a sheet."""
 _SHEET_COLUMNS = 2**14

@@ -2,17 +2,22 @@
 
 import codecs
 import os
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from hlctdp.errors import InputError
 
 StrPath = str | os.PathLike[str]
 
+T = TypeVar("T")
+
+_PAUSES = (0.1, 0.5, 2, 8)
 _PIPE_BYTES = 2**24
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -73,6 +78,18 @@ def require_replaceable(path: StrPath) -> None:
             f"choose another name, or add {protection.override} to overwrite it",
             file=path,
         )
+
+
+def patiently(read: Callable[[], T]) -> T:
+    """What `read` gives. A shared disk has passing faults, so any but a plain one gets further tries."""
+    for pause in _PAUSES:
+        try:
+            return read()
+        except (FileNotFoundError, PermissionError, IsADirectoryError, NotADirectoryError):
+            raise
+        except OSError:
+            time.sleep(pause)
+    return read()
 
 
 def read_bytes(path: StrPath, max_bytes: int) -> bytes:

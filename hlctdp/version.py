@@ -1,3 +1,3 @@
 """The number of this release. No run's identity depends on it."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"

@@ -1,4 +1,4 @@
-"""Numbers as people like to read them."""
+"""Numbers and lists as people like to read them."""
 
 _DIGITS = 6
 
@@ -17,3 +17,7 @@ def percent(part: float, whole: float) -> str:
     if part >= whole or not part:
         return "100%" if part >= whole else "0%"
     return f"{min(max(100 * part / whole, 0.1), 99.9):.1f}%"
+
+
+def joined(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -8,7 +8,7 @@ from hlctdp.briefing.answer import Answer
 from hlctdp.briefing.findings import Findings
 from hlctdp.briefing.running import Outage
 from hlctdp.briefing.tables import PARTS, gains, hub_records
-from hlctdp.briefing.words import Words, joined, rounded
+from hlctdp.briefing.words import Words, rounded
 from hlctdp.instances.invented import invented
 from hlctdp.instances.viability import empty_optimum_cause
 from hlctdp.problem.search import DEFAULT_GAP
@@ -16,7 +16,7 @@ from hlctdp.problem.solution import counted
 from hlctdp.report.documents.templating import Templates
 from hlctdp.report.figures.style import house_style
 from hlctdp.version import VERSION
-from hlctdp.wording import percent
+from hlctdp.wording import joined, percent
 
 _MOST_FUTURES, _MOST_PAIRS = 12, 3
 _NAMES = {"best": "Recommended", "for the mean": "Planned for the mean", "today": "Today"}

@@ -7,7 +7,7 @@ from hlctdp.briefing.answer import Answer
 from hlctdp.instances.layout import node_labels
 from hlctdp.problem.instance import Instance
 from hlctdp.problem.search import DEFAULT_GAP
-from hlctdp.wording import percent, readable
+from hlctdp.wording import joined, percent, readable
 
 _LARGE = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
 _STOPS = {"interrupted": "the search was stopped", "time_limit": "time ran out"}
@@ -79,10 +79,6 @@ def rounded(amount: float) -> str:
     """To about four digits."""
     scale, word = next((one for one in _LARGE if abs(amount) >= one[0]), (1, ""))
     return f"{amount:,.0f}" if 1000 <= abs(amount) < 1e6 else readable(float(f"{amount / scale:.4g}")) + word
-
-
-def joined(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _counting(tail: float) -> str:

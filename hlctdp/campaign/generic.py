@@ -16,19 +16,13 @@ from pathlib import Path
 
 from hlctdp.campaign.planning.waiting import OVERDUE_SECONDS, Backoff
 from hlctdp.campaign.slurm.commands import NoAnswerError, ask
-from hlctdp.campaign.slurm.queue import ENDED, is_full
+from hlctdp.campaign.slurm.queue import ENDED
 from hlctdp.campaign.slurm.submissions import log_tail
 from hlctdp.campaign.store import records
 
 LOGS = Path(".snakemake/cluster_logs")
 SLOW_DISK_SECONDS = 20
 """How long a shared disk may take to show the exit code of a job that has ended."""
-
-_PASSING = re.compile(
-    r"cannot connect|unable to contact|connection refused|timed out|not responding|LSF is down"
-    r"|would exceed .*limit|maximum number of jobs|pending job threshold",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +72,7 @@ def prepare(start: Path) -> None:
 
 
 def submit(*words: str) -> str:
-    """The job's id. This waits while the scheduler is down or its queue is full."""
+    """The job's id. Any refusal may pass, so this repeats the scheduler's words and waits."""
     *command, script = words
     if (kind := next((name for word in command if (name := Path(word).name) in SCHEDULERS), None)) is None:
         raise NoAnswerError(f"cluster-generic-submit-cmd must call one of {', '.join(SCHEDULERS)}")
@@ -95,7 +89,7 @@ def submit(*words: str) -> str:
             output = ask(*command, given=wrapper, seconds=pause.patience)
             break
         except NoAnswerError as error:
-            if not ((_PASSING.search(str(error)) or is_full(str(error))) and pause.extend()):
+            if type(error) is NoAnswerError or not pause.extend():  # the former if the command is absent
                 raise
             _say(f"A job is held back for {pause.pause:.0f} s. {kind} says: {error}")
             time.sleep(pause.pause)

@@ -37,7 +37,7 @@ NAMES = {
         "get_job_wildcards get_submit_command read_partition_file set_gres_string validate_slurm_extra"
     ),
     "snakemake_executor_plugin_slurm:Executor": (
-        "active_jobs array_jobs get_partition_arg lock run_uuid slurm_logdir"
+        "_failed_nodes active_jobs array_jobs get_partition_arg lock run_uuid slurm_logdir"
     ),
 }
 """By the module or the class that has them."""
@@ -195,4 +195,5 @@ class SlurmExecutor(plugin.Executor):
             "partition": self.get_partition_arg(job) if self.listed_partitions() else "",
             "workdir": self.workflow.workdir_init,
         }
-        return plugin.get_submit_command(job, options, self.executor_settings) + plugin.set_gres_string(job)
+        call = plugin.get_submit_command(job, options, self.executor_settings, self._failed_nodes)
+        return call + plugin.set_gres_string(job)

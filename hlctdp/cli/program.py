@@ -15,7 +15,7 @@ from hlctdp.errors import InputError, LicenceError
 
 COMMANDS = (
     "generate", "network", "tabulate", "vary", "stats", "solve", "brief", "check", "export", "convert",
-    "plot", "init", "doctor", "status", "redo", "collect", "report",
+    "plot", "init", "doctor", "status", "redo", "collect", "report", "merge", "archive",
 )  # fmt: skip
 WRITE_FOLDERS = ("report",)
 """Their output is a folder, in which they keep a list of their own files and replace no others."""

@@ -19,7 +19,7 @@ def command(
     suspect: Annotated[
         bool,
         typer.Option(
-            "--suspect", help="Runs of hlctdp 0.1.0 that were frozen or were given too little memory."
+            "--suspect", help="Runs of an earlier hlctdp whose time or memory does not fit their status."
         ),
     ] = False,
     where: Annotated[

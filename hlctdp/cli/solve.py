@@ -19,7 +19,7 @@ from hlctdp.storage import require_replaceable
 if TYPE_CHECKING:
     from hlctdp.solutions.explanation import Explanation
 
-EXIT_CODES = {"optimal": 0, "infeasible": 0, "time_limit": 0, "interrupted": 130}
+EXIT_CODES = {"optimal": 0, "infeasible": 0, "feasible": 0, "time_limit": 0, "interrupted": 130}
 
 
 def command(

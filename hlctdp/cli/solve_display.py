@@ -49,6 +49,8 @@ def print_summary(explained: Explanation, result: Result, method: str) -> None:
     solution = result.solution
     if result.cause and result.cause != explained.cause:
         lines.append(("Cause", result.cause))
+    if result.other_settings:
+        lines.append(("From gurobi.env", ", ".join(f"{k}={v}" for k, v in result.other_settings.items())))
     if not solution.hubs and solution.status in _REMEDIES:
         found = "any solution" if solution.objective is None else "a network that makes a profit"
         note = (

@@ -34,10 +34,11 @@ def try_licence(campaign: str) -> None:
     """Try Gurobi's licence on the unfinished runs of a campaign that has been started."""
     from hlctdp.campaign.planning.licence import require_licences
     from hlctdp.campaign.planning.planner import current_plan
-    from hlctdp.campaign.store.folders import RunFolder
+    from hlctdp.campaign.store.rows import run_rows
 
     plan = current_plan(campaign)
-    require_licences(plan, [run for run in plan.runs if not RunFolder(run.spec.run_id).record()])
+    rows = zip(plan.runs, run_rows(plan), strict=True)
+    require_licences(plan, [run for run, row in rows if not row["finished"]])
 
 
 @app.command()

@@ -29,6 +29,7 @@ def solve_milp(
 
     search = MilpSearch(instance, plan, model, controls, on_progress)
     solution = search.run(backend)
+    limit = None if solution.status == "optimal" else search.last_event.limit
     return Result(
         solution=solution,
         solver=solver,
@@ -36,4 +37,6 @@ def solve_milp(
         seconds=search.seconds,
         build_seconds=build_seconds,
         model=plan.figures(),
+        cause=limit and f"a limit among the solver's settings ended the search ({limit})",
+        other_settings=search.last_event.settings or {},
     )

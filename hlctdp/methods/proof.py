@@ -57,7 +57,7 @@ class MilpSearch:
         self._conflicts: list[list[int]] = []
         self._strict, self._fragile = False, is_fragile(model)
         self._may_open_nothing = may_open_nothing(instance)
-        self.nodes = 0
+        self.nodes, self.last_event = 0, Event(0, None)
 
     @property
     def seconds(self) -> float:
@@ -109,6 +109,8 @@ class MilpSearch:
                 return "optimal"
             if stop == "time_limit" and left and watch.seconds < left <= watch.wall_seconds and watch.froze:
                 continue  # the solver's own clock has counted a freeze
+            if stop == "other_limit":
+                return "feasible" if self._best else "error"
             if stop != "finished" and stop != "infeasible" and stop != "error":
                 return stop
             if self._conflicts:
@@ -137,7 +139,7 @@ class MilpSearch:
         earlier_nodes = self.nodes
 
         def on_event(event: Event) -> None:
-            self.nodes = max(self.nodes, earlier_nodes + event.nodes)
+            self.nodes, self.last_event = max(self.nodes, earlier_nodes + event.nodes), event
             improved = None if event.ones is None else self._consider(event.ones)
             if event.bound is not None and (self._strict or not self._fragile):
                 bounds = objective.bound(event.bound, self._floor), self._valid_bound()

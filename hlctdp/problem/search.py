@@ -69,7 +69,8 @@ class Result:
 
     `solver` names the MILP solver that ran, or is "none". `model` holds the sizes and the elimination
     shares of a MILP, under the keys of `hlctdp stats --json`.
-    `cause` says why the status is `infeasible`, or why it is `error` if that is known.
+    `cause` says why the status is `infeasible`, or why the search ended early if that is known.
+    `other_settings` are those of the solver that were in effect without being given, as from a gurobi.env.
     """
 
     solution: Solution
@@ -79,6 +80,7 @@ class Result:
     build_seconds: float
     model: Mapping[str, float] = field(default_factory=dict)
     cause: str | None = None
+    other_settings: Mapping[str, bool | int | float | str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         by = "" if self.solver == "none" else f" of {self.solver}"

@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-Stop = Literal["finished", "infeasible", "time_limit", "memory_limit", "interrupted", "error"]
+Stop = Literal["finished", "infeasible", "time_limit", "other_limit", "memory_limit", "interrupted", "error"]
 """Why a MILP solver stopped. `finished` and `infeasible` are its claims, which the caller verifies."""
 
 Status = Literal[

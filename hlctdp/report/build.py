@@ -1,6 +1,7 @@
 """From a campaign's folder to its report: audit first, then tables, figures and the two documents."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from hlctdp.report.documents.templating import Templates
 from hlctdp.report.progress import ProgressNotes
 from hlctdp.report.study import Study, file_stems, load_study
 from hlctdp.report.table import Table
-from hlctdp.report.tables import TABLES
+from hlctdp.report.tables import TABLES, machine
 from hlctdp.storage import write_text
 
 
@@ -45,6 +46,10 @@ def build_report(
 
     makers = progress.over(TABLES.items(), len(TABLES), "Making tables")
     tables = {name: table for name, (_, make) in makers if (table := make(study)) is not None}
+    if caution := machine.caution(study):
+        tables |= {
+            name: replace(t, note=f"{t.note} {caution}".strip()) for name, t in tables.items() if t.has_times
+        }
     variables = _variables(study, tables)
     own = {name: engine.render(f"{name}.tex.j2", **variables) for name in engine.own() if name not in TABLES}
     placed = [(at, name, tables[name]) for name, (at, _) in TABLES.items() if at and name in tables]

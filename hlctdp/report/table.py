@@ -56,6 +56,10 @@ class Table:
         return spans if any(title for title, _ in spans) else []
 
     @property
+    def has_times(self) -> bool:
+        return any("seconds" in column.name for column in self.columns)
+
+    @property
     def length(self) -> int:
         return len(self.keys[0].cells) if self.keys else 0
 

@@ -18,6 +18,7 @@ from hlctdp.solvers.interface import (
     Listener,
     Parameter,
     finite,
+    is_private,
     refused_parameter,
     require_known,
 )
@@ -29,12 +30,14 @@ _STOPS: dict[int, Stop] = {
     GRB.INFEASIBLE: "infeasible",
     GRB.INF_OR_UNBD: "infeasible",
     GRB.TIME_LIMIT: "time_limit",
-    GRB.NODE_LIMIT: "time_limit",
-    GRB.ITERATION_LIMIT: "time_limit",
-    GRB.SOLUTION_LIMIT: "time_limit",
-    GRB.WORK_LIMIT: "time_limit",
     GRB.MEM_LIMIT: "memory_limit",
     GRB.INTERRUPTED: "interrupted",
+}
+_OWN_LIMITS = {
+    GRB.NODE_LIMIT: "NodeLimit",
+    GRB.ITERATION_LIMIT: "IterationLimit",
+    GRB.SOLUTION_LIMIT: "SolutionLimit",
+    GRB.WORK_LIMIT: "WorkLimit",
 }
 _RESERVED = {
     "TimeLimit": "use the time limit",
@@ -47,6 +50,9 @@ _RESERVED = {
     "LogFile": "use the log file setting",
     "Cutoff": "it would void the bound",
 }
+_NO_STOPS = dict.fromkeys(("TimeLimit", "BestObjStop"), np.inf) | {"MIPGapAbs": 0.0}
+_NO_STOPS |= dict.fromkeys(("Cutoff", "BestBdStop"), -np.inf)
+"""These override a gurobi.env. They are for a model that maximises."""
 _STRICT: dict[str, Parameter] = {"IntFeasTol": 1e-9, "FeasibilityTol": 1e-9, "NumericFocus": 3, "Presolve": 0}
 _LICENCE_ERRORS = {
     GRB.Error.NO_LICENSE,
@@ -147,8 +153,8 @@ def validate_parameters(parameters: Mapping[str, Parameter]) -> None:
 
 def solve(model: Model, controls: Controls, strict: bool, listener: Listener) -> Event:
     settings: dict[str, Parameter] = {
+        **_NO_STOPS,
         "MIPGap": controls.gap,
-        "MIPGapAbs": 0.0,
         "Threads": controls.threads,
         "Seed": controls.seed,
     }
@@ -165,10 +171,15 @@ def solve(model: Model, controls: Controls, strict: bool, listener: Listener) ->
             v.setAttr("Start", np.where(model.binary, values, GRB.UNDEFINED))
         grb.optimize(lambda _, where: _report(grb, v, where, listener))
 
-        stop = _STOPS.get(grb.Status, "error")
+        stop = "other_limit" if grb.Status in _OWN_LIMITS else _STOPS.get(grb.Status, "error")
         ones = np.flatnonzero(v.X > 0.5) if grb.SolCount else None
         bound = None if stop in ("error", "infeasible") else finite(getattr(grb, "ObjBound", np.inf))
-        return Event(int(grb.NodeCount), bound, ones, stop)
+        known = {*_SILENT, *map(_official, settings)}
+        infos = (grb.getParamInfo(name) for name in _NAMES.values() if name not in known)
+        others = {
+            info[0]: info[2] for info in infos if info and info[2] != info[-1] and not is_private(info[0])
+        }
+        return Event(int(grb.NodeCount), bound, ones, stop, _OWN_LIMITS.get(grb.Status), others)
 
 
 def _report(grb: gp.Model, v: gp.MVar, where: int, listener: Listener) -> None:

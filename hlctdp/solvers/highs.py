@@ -28,9 +28,9 @@ _STOPS: dict[Any, Stop] = {
     _STATUS.kInfeasible: "infeasible",
     _STATUS.kUnboundedOrInfeasible: "infeasible",  # every variable is bounded
     _STATUS.kTimeLimit: "time_limit",
-    _STATUS.kIterationLimit: "time_limit",
-    _STATUS.kSolutionLimit: "time_limit",
-    _STATUS.kObjectiveTarget: "time_limit",
+    **dict.fromkeys(
+        (_STATUS.kIterationLimit, _STATUS.kSolutionLimit, _STATUS.kObjectiveTarget), "other_limit"
+    ),
     _STATUS.kMemoryLimit: "memory_limit",
     _STATUS.kInterrupt: "interrupted",
 }
@@ -146,4 +146,5 @@ def _last_event(highs: highspy.Highs) -> Event:
     found = info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusNone
     ones = np.flatnonzero(np.asarray(highs.getSolution().col_value) > 0.5) if found else None
     bound = finite(info.mip_dual_bound) if info.valid and stop not in ("error", "infeasible") else None
-    return Event(max(info.mip_node_count, 0), bound, ones, stop)
+    limit = highs.modelStatusToString(highs.getModelStatus()) if stop == "other_limit" else None
+    return Event(max(info.mip_node_count, 0), bound, ones, stop, limit)

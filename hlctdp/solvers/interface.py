@@ -1,5 +1,6 @@
 """The seam between the project and a MILP solver."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -15,12 +16,17 @@ Parameter = bool | int | float | str
 
 @dataclass(frozen=True)
 class Event:
-    """A solver's state. `ones` are the columns above 0.5 in a new incumbent; `stop` is set on the last."""
+    """A solver's state. `ones` are the columns above 0.5 in a new incumbent; `stop` is set on the last.
+
+    That one also names any other `limit` that ended the search, and the `settings` that came from outside.
+    """
 
     nodes: int
     bound: float | None
     ones: Positions | None = None
     stop: Stop | None = None
+    limit: str | None = None
+    settings: Mapping[str, Parameter] | None = None
 
 
 class Listener(Protocol):
@@ -44,6 +50,12 @@ class Backend(Protocol):
 
     def solve(self, model: Model, controls: Controls, strict: bool, listener: Listener) -> Event:
         """Run to the end. `strict` asks for the tightest tolerances, and for no presolve."""
+
+
+def is_private(parameter: str) -> bool:
+    """Whether a parameter of Gurobi is about the licence or its server, and not about the search."""
+    words = r"(cs|wls|cloud|server|worker)\w+|tsport|tokenserver|computeserver|licenseid|username|jobid"
+    return bool(re.fullmatch(words, parameter.lower().replace("_", "")))
 
 
 def finite(bound: float) -> float | None:

@@ -92,6 +92,18 @@ def test_the_jobs_that_are_left_are_cancelled(job, stand_in):
     assert Path("cancelled").read_text().startswith("17")
 
 
+@pytest.mark.parametrize(
+    "words", ["qsub: Queue is not enabled", "qsub: Server shutting down", "Anything else"]
+)
+def test_any_refusal_is_said_and_waited_for(stand_in, monkeypatch, tmp_path, capsys, words):
+    monkeypatch.setenv("HLCTDP_JOBS", str(tmp_path / "jobs"))
+    monkeypatch.setattr(waiting, "FIRST_PAUSE_SECONDS", 0.01)
+    with pytest.raises(generic.NoAnswerError, match="cannot be run"):
+        generic.submit("qsub", "job.sh")
+    stand_in("qsub", otherwise=f"[ -e tried ] && echo 17 || {{ touch tried; echo '{words}' >&2; exit 1; }}")
+    assert generic.submit("qsub", "job.sh") == "17" and words in capsys.readouterr().err
+
+
 def test_a_machine_without_slurm_hears_nothing_of_it(tmp_path):
     for name in ("bash", "which"):
         (tmp_path / name).symlink_to(shutil.which(name))

@@ -169,6 +169,6 @@ def test_one_start_outlasts_a_partition_that_is_drained_meanwhile():
     with controller("log", *parquet_only("x"), *NO_RETRY, "--jobs", "1") as snakemake:
         until(lambda: "has been submitted" in snakemake.log.read_text())
         with setting("scontrol update PartitionName=main", "State=DRAIN", "State=UP"):
-            until(lambda: "the queue is closed" in snakemake.log.read_text())
+            until(lambda: "Slurm takes no jobs now" in snakemake.log.read_text())
         succeeds(snakemake)
     assert outcomes() == [("optimal", 1)] * 2

@@ -212,9 +212,7 @@ class Controller:
         source = "the resource mem_mb" if memory_mb == self._cap_mb else limits.memory_mb.source
         lines = preflight.summary(self.plan, self._rows, self.jobs.values(), source or "this machine")
         if suspects := sum(map(suspect(self.plan), self._rows)):
-            lines.append(
-                f"{suspects:,} stored runs may show a fault of the cluster. See `hlctdp redo --suspect`."
-            )
+            lines.append(f"{suspects:,} stored runs may have a wrong status. See `hlctdp redo --suspect`.")
         longest = max(self.jobs.values(), key=lambda job: job.minutes(), default=None) if cluster else None
         warnings = [*limits.warnings, longest and checks.too_long(longest, longest.minutes(), limits)]
         self.summary = "\n".join([*self._notes, *lines, *(f"warning: {text}" for text in warnings if text)])

@@ -9,6 +9,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from hlctdp.campaign.store.plan import ID_LENGTH
 from hlctdp.version import VERSION
 
@@ -21,6 +23,8 @@ _SOLVING_PACKAGES = ("problem", "formulations", "solvers", "methods", "decomposi
 def provenance() -> dict[str, Any]:
     return {
         "cpu": _processor(),
+        "machine_mb": psutil.virtual_memory().total // 2**20,
+        "system": _system(),
         "slurm_job": next(filter(None, map(os.getenv, _JOB_VARIABLES)), None),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "version": VERSION,
@@ -45,6 +49,12 @@ def _library_versions() -> dict[str, str]:
         with contextlib.suppress(metadata.PackageNotFoundError):  # a site's module may supply gurobipy
             versions[name] = metadata.version(name)
     return versions
+
+
+def _system() -> str:
+    with contextlib.suppress(OSError):
+        return platform.freedesktop_os_release()["PRETTY_NAME"]
+    return platform.platform(terse=True)
 
 
 def _processor() -> str:

@@ -12,13 +12,15 @@ from hlctdp.campaign.planning.preflight import request_of
 from hlctdp.campaign.store.attempt import Attempt
 from hlctdp.campaign.store.folders import RESULTS, SUPERSEDED, RunFolder
 from hlctdp.campaign.store.plan import Plan
+from hlctdp.campaign.store.proofs import Proofs
 from hlctdp.campaign.store.rows import Row, run_rows
 from hlctdp.campaign.store.schema import SCHEMAS
 from hlctdp.errors import InputError
+from hlctdp.methods.own.running import late_seconds
 from hlctdp.problem.status import FAILED, PROVEN
 from hlctdp.version import VERSION
 
-_CAREFUL_SINCE = Version("0.3.0")
+_WATCHFUL_SINCE, _CAREFUL_SINCE = Version("0.3.0"), Version("0.4.0")
 _KILL_SECONDS = 1
 """About how long a watchdog takes to end a run."""
 
@@ -42,8 +44,12 @@ def redo(
     elif dry_run:
         lines.append(f"Would set aside {len(chosen)} of {len(rows)} runs.")
     else:
-        for row in chosen:
-            RunFolder(row["run_id"]).set_aside()
+        runs, proofs, ids = {run.spec.run_id: run for run in plan.runs}, Proofs(), set[str]()
+        for run in (runs[row["run_id"]] for row in chosen):
+            ids |= {run.spec.run_id, *proofs.standing_for(run.spec) * run.proofs_stand}
+        for folder in map(RunFolder, sorted(ids)):
+            if folder.record():
+                folder.set_aside()
         lines.append(f"Moved {len(chosen)} of {len(rows)} runs to {SUPERSEDED}. The next start solves them.")
     if unfinished := sum(row["state"] == "failed" and not row["finished"] for row in rows):
         lines.append(f"Failed before an outcome, and tried again at the next start anyway: {unfinished}.")
@@ -51,20 +57,27 @@ def redo(
 
 
 def suspect(plan: Plan) -> Callable[[Row], bool]:
-    """Stored by a release that could take the site's fault for a limit, and with the signs of that.
+    """Stored by a release that could mistake what ended a run, and with the signs of that.
 
-    Such a run took longer than its watchdog allowed, so it was frozen, or had less memory than it was owed.
+    Such a run took far less or far more time than its ending implies, or had less memory than it was owed.
     """
     runs = {run.spec.run_id: run for run in plan.runs}
 
     def holds(row: Row) -> bool:
-        if not row["finished"] or row["status"] in PROVEN or Version(row["version"] or "0") >= _CAREFUL_SINCE:
+        if not row["finished"] or (version := Version(row["version"] or "0")) >= _CAREFUL_SINCE:
+            return False
+        seconds, limit = row["seconds"] or 0, row["time_limit"]
+        if row["own"] and row["objective"] is not None and seconds > limit + late_seconds(limit):
+            return True
+        if not row["own"] and row["status"] == "time_limit" and seconds < limit / 2:
+            return True
+        if row["status"] in PROVEN or version >= _WATCHFUL_SINCE:
             return False
         request = request_of(plan, runs[row["run_id"]])
         if row["status"] == "memory_limit":
             given = Attempt(RESULTS / Path(row["log"]).parent).facts().get("memory_mb", 0)
             return given < request.solver_mb
-        return (row["seconds"] or 0) > request.search_seconds + _KILL_SECONDS
+        return seconds > request.search_seconds + _KILL_SECONDS
 
     return holds
 

@@ -5,6 +5,7 @@ Only the seconds in which that process could run count.
 
 import math
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -16,17 +17,17 @@ from typing import NotRequired, TypedDict, cast
 
 from hlctdp.campaign.execution.processes import ProcessTree
 from hlctdp.campaign.store import records
-from hlctdp.campaign.store.attempt import Attempt
+from hlctdp.campaign.store.attempt import SIGNALLED, Attempt
 from hlctdp.clock import Stopwatch
 from hlctdp.problem.status import Ending, Status
 
 POLL_SECONDS = 0.05
+OVERRAN = "the method overran its time limit and was stopped"
 NEAR_LIMIT = 0.85
 """A process that is killed from outside with this share of its memory in use was killed for its memory."""
 
-_BY_THE_MACHINE = (signal.SIGKILL, signal.SIGXCPU, signal.SIGXFSZ)
-"""With these, a machine that is short of memory, or a site's ulimit, ends a process."""
-_STOPS = (*_BY_THE_MACHINE, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+_STOPS = (signal.SIGKILL, signal.SIGXCPU, signal.SIGXFSZ, signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+"""With these, a user, a site's ulimit or a machine that is short of memory ends a process."""
 _RUSAGE_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
@@ -47,6 +48,7 @@ class Observed(TypedDict):
     status: NotRequired[Status]
     seconds: NotRequired[float]
     build_seconds: NotRequired[float]
+    other_settings: NotRequired[str | None]
     peak_memory_mb: NotRequired[float]
     signal: NotRequired[int | None]
     """The signal that ended an own method."""
@@ -78,7 +80,10 @@ class Watchdog:
                 time.sleep(POLL_SECONDS)
             child.returncode = os.waitstatus_to_exitcode(ended[1])
         tree.kill_descendants()
-        self.peak_mb = max(self.peak_mb, ended[2].ru_maxrss / _RUSAGE_PER_MB)
+        if (
+            ended[2].ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        ):  # else it may be inherited
+            self.peak_mb = max(self.peak_mb, ended[2].ru_maxrss / _RUSAGE_PER_MB)
         seen = self._ending(breach or self._interruption(), child.returncode)
         seen["peak_memory_mb"] = self.peak_mb
         if seen["ending"] == "memory":
@@ -89,8 +94,7 @@ class Watchdog:
         return seen
 
     def _interruption(self) -> Observed | None:
-        reason = "stopped by a signal (scancel, the wall limit or Ctrl-C)"
-        return Observed(ending="interrupted", reason=reason) if self.stop.is_set() else None
+        return Observed(ending="interrupted", reason=SIGNALLED) if self.stop.is_set() else None
 
     def _breach(self, tree: ProcessTree) -> Observed | None:
         now, limits = self.watch.seconds, self.limits
@@ -106,7 +110,7 @@ class Watchdog:
                 reason = f"the search had not started after {limits.build_seconds:.0f} s"
                 return Observed(ending="error", reason=reason)
         elif now > self.search_started + limits.search_seconds:
-            return Observed(ending="time", reason="the method overran its time limit and was stopped")
+            return Observed(ending="time", reason=OVERRAN)
         return None
 
     def _ending(self, breach: Observed | None, code: int) -> Observed:
@@ -120,8 +124,8 @@ class Watchdog:
         if number == signal.SIGKILL and self.peak_mb >= NEAR_LIMIT * self.limits.memory_mb:
             reason = f"killed while using {self.peak_mb:.0f} of {self.limits.memory_mb:.0f} MB"
             return Observed(ending="memory", reason=reason, had_mb=self.peak_mb)
-        if result and number in _BY_THE_MACHINE:
-            advice = "a ulimit or a machine that is short of memory does that"
+        if result and number in _STOPS:
+            advice = "a user, a ulimit or a machine that is short of memory does that"
             return Observed(ending="interrupted", reason=f"{result['reason']}; {advice}")
         if result:
             return result

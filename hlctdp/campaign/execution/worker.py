@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from hlctdp import machine, methods, solvers
 from hlctdp.campaign.execution.processes import ProcessTree, adopt_orphans
-from hlctdp.campaign.execution.watchdog import Observed
+from hlctdp.campaign.execution.watchdog import OVERRAN, Observed
 from hlctdp.campaign.planning.waiting import licence_may_return
 from hlctdp.campaign.store import own, records
 from hlctdp.campaign.store.attempt import Attempt
@@ -111,6 +111,8 @@ def _solve_own(attempt: Attempt, spec: Spec, instance: Instance, controls: Contr
         status = run.claims.status()
         reason = "the method ended without a solution" if status == "error" else None
         seen = Observed(ending="finished", reason=reason, status=status)
+        if run.is_late:
+            seen = Observed(ending="time", reason=OVERRAN, status="time_limit")
     except CrashError as error:
         seen = _failure(error)
     finally:
@@ -118,17 +120,19 @@ def _solve_own(attempt: Attempt, spec: Spec, instance: Instance, controls: Contr
     if run.hurried():
         return Observed(ending="interrupted", reason=_HURRIED, hurried=True)
     failed = seen.get("status", "error") == "error" and not run.claims.mark
-    if failed and attempt.facts().get("gurobi") and (refusal := _passing_refusal(workspace.log)):
+    if failed and (refusal := _refusal(workspace.log, attempt.facts().get("gurobi", False))):
         return Observed(ending="licence", reason=refusal)
     return seen
 
 
-def _passing_refusal(log: Path) -> str | None:
-    """Why a method could not get Gurobi's licence just now, from its last words or else from a trial."""
+def _refusal(log: Path, needs_gurobi: bool) -> str | None:
+    """Why a method could not use Gurobi's licence, from its last words or else from a trial."""
     with contextlib.suppress(OSError):
         for line in log.read_bytes()[-_LAST_BYTES:].decode(errors="replace").splitlines():
-            if licence_may_return(line):
+            if "size-limited license" in line or (needs_gurobi and licence_may_return(line)):
                 return f"Gurobi refused: {line.strip()}"
+    if not needs_gurobi:
+        return None
     try:
         solvers.require_licence("gurobi", 1, 1)
     except LicenceError as error:
@@ -171,6 +175,7 @@ def _solve_built_in(attempt: Attempt, spec: Spec, instance: Instance, controls: 
         reason=cause or seen["reason"],
         status=solution.status,
         build_seconds=result.build_seconds,
+        other_settings=json.dumps(result.other_settings, sort_keys=True) if result.other_settings else None,
     )
 
 
@@ -205,6 +210,8 @@ def main(attempt: Attempt) -> None:
         result = _solve(attempt, spec)
     except (Exception, KeyboardInterrupt) as error:
         result = _failure(error)
+        if spec.own and result["ending"] == "error":  # a crash of the method itself does not get here
+            result["ending"] = "interrupted"
     if result["ending"] == "memory":
         result["had_mb"] = machine.available_bytes() / 2**20
     with _ENDING:

@@ -159,6 +159,11 @@ class MethodDefinition(Settings):
         description="It needs Gurobi's licence. Its jobs then count towards the profile's cap, "
         "and wait while the licence is busy or out of reach.",
     )
+    keep_proofs: bool = Field(
+        default=False,
+        description="It takes the same steps whatever its time limit. A run that ended with a proof is then "
+        "not solved again under a longer limit.",
+    )
 
     @model_validator(mode="after")
     def _of_one_kind(self) -> Self:

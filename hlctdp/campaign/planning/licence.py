@@ -10,6 +10,7 @@ from hlctdp.campaign.planning.catalogue import Catalogue
 from hlctdp.campaign.planning.waiting import licence_is_busy, licence_may_return
 from hlctdp.campaign.store.folders import RunFolder
 from hlctdp.campaign.store.plan import Plan, PlannedInstance, PlannedRun, Spec
+from hlctdp.campaign.store.proofs import Proofs
 from hlctdp.errors import LicenceError
 from hlctdp.formulations import Dimensions
 
@@ -27,12 +28,13 @@ def dimensions(instance: PlannedInstance) -> Dimensions:
     )
 
 
-def choose_solver(spec: Spec, instance: PlannedInstance) -> Spec:
+def choose_solver(spec: Spec, instance: PlannedInstance, proofs: Proofs) -> Spec:
     """Settle `auto`. A run that was started keeps its solver, so no machine solves it again with another."""
     options = [replace(spec, solver=solver) for solver in solvers.SOLVERS]
     folders = [(option, RunFolder(option.run_id)) for option in options]
     begun = [option for option, folder in folders if folder.record()]
     begun += [option for option, folder in folders if folder.running()]
+    begun = begun or [option for option in options if proofs.standing_for(option)]
     if begun:
         return begun[0]
     return replace(spec, solver="gurobi" if _takes(_largest_size(spec, instance)) else "highs")

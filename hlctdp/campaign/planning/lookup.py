@@ -32,8 +32,12 @@ def load_instance(directory: StrPath, run: Mapping[str, Any]) -> Instance:
                 return instance
         if not path.exists():
             raise InputError("its recipe does not give the instance that was solved", place=run["instance"])
-    if instance_id(instance := read_instance(path)) != run["instance_id"]:
-        raise InputError(f"{path} does not give the instance that was solved", place=run["instance"])
+    return stored_instance(path, run["instance_id"], run["instance"])
+
+
+def stored_instance(path: Path, key: str, name: str = "") -> Instance:
+    if instance_id(instance := read_instance(path)) != key:
+        raise InputError(f"{path} does not give the instance that was solved", place=name)
     return instance
 
 

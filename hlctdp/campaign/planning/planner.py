@@ -14,7 +14,10 @@ from hlctdp.campaign.planning.labels import configuration_labels, instance_axes
 from hlctdp.campaign.planning.licence import choose_solver
 from hlctdp.campaign.store.folders import RunFolder
 from hlctdp.campaign.store.plan import NONE, Plan, PlannedInstance, PlannedRun, Spec
+from hlctdp.campaign.store.proofs import Proofs
 from hlctdp.errors import InputError
+from hlctdp.instances.reading.options import split_sheet
+from hlctdp.instances.scenario import Scenario
 
 _NOT_APPLICABLE: Point = {"preprocessing": NONE, "solver": NONE, "solver_seed": 0}
 
@@ -44,10 +47,10 @@ def make_plan(name: str, overrides: Mapping[str, Any] | None = None) -> tuple[Pl
 
     instances: dict[str, PlannedInstance] = {}
     runs: dict[str, PlannedRun] = {}
-    chosen: Counter[str] = Counter()
+    chosen, proofs = Counter[str](), Proofs()
     for cell, label in zip(cells, configuration_labels([cell.setting for cell in cells]), strict=True):
         instances.setdefault(cell.instance.instance_id, cell.instance)
-        run = _planned_run(cell, label)
+        run = _planned_run(cell, label, proofs)
         runs.setdefault(run.spec.run_id, run)
         if cell.setting.get("solver") == "auto":
             chosen[run.spec.solver] += 1
@@ -87,7 +90,9 @@ def _cells(
     """
     settings = list(grid.settings())
     for point in grid.instances():
-        if grid.values["skip_missing"] and (files := _absent_files(point)):
+        if grid.values["skip_missing"] and (
+            files := [one for one in files_of(point) if not Path(one).exists()]
+        ):
             absent |= dict.fromkeys(files)
             continue
         known = dict(point)
@@ -108,12 +113,14 @@ def _cells(
                 yield _Cell(instance, setting, grid)
 
 
-def _absent_files(point: Point) -> list[str]:
+def files_of(point: Point) -> list[str]:
+    """Those from which the instance at a point of a grid is made."""
     paths = point["network"].files() if "network" in point else [Path(point["instances"])]
-    return [str(path) for path in paths if not path.exists()]
+    tables = (point[key] for key in Scenario.FILE_KEYS if isinstance(point.get(key), str))
+    return [*map(str, paths), *(split_sheet(name)[0] for name in tables)]
 
 
-def _planned_run(cell: _Cell, label: str) -> PlannedRun:
+def _planned_run(cell: _Cell, label: str, proofs: Proofs) -> PlannedRun:
     instance, setting, grid = cell
     own, seeded = grid.methods.own.get(setting["method"]), "solver_seed" in setting
     method_id = own.method_id if own else None
@@ -121,10 +128,11 @@ def _planned_run(cell: _Cell, label: str) -> PlannedRun:
     if not seeded and not own:
         spec = _under_any_seed(spec, grid.values["solver_seed"])
     if spec.solver == "auto":
-        spec = choose_solver(spec, instance)
+        spec = choose_solver(spec, instance, proofs)
     job = {key: grid.values[key] for key in ("memory_mb", "runs_per_job")}
-    own_gurobi = bool(own) and grid.methods.definitions[spec.method].gurobi
-    return PlannedRun(spec=spec, configuration=label, seeded=seeded, own_gurobi=own_gurobi, **job)
+    if own and (given := grid.methods.definitions[spec.method]):
+        job |= {"own_gurobi": given.gurobi, "own_proofs_stand": given.keep_proofs}
+    return PlannedRun(spec=spec, configuration=label, seeded=seeded, **job)
 
 
 def _under_any_seed(spec: Spec, seeds: list[int]) -> Spec:

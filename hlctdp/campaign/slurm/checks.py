@@ -79,6 +79,15 @@ def _too_little(job: Job, order: Order) -> str | None:
     return f"{needs} the resource mem_mb gives it {order.memory_mb:,}. Raise that, or leave it out."
 
 
+def refusal(sample: Sample, sbatch: Sbatch) -> str | None:
+    """The words with which Slurm would refuse the job, unless only because the queue is full."""
+    try:
+        sbatch.trial(sbatch.order(sample))
+    except RefusedError as error:
+        return None if is_full(str(error)) else str(error)
+    return None
+
+
 def trial(sample: Sample, sbatch: Sbatch) -> list[ClusterFinding]:
     """What `sbatch --test-only` says."""
     order = sbatch.order(sample)

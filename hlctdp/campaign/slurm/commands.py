@@ -1,7 +1,7 @@
 """Slurm's commands, any of which may be absent or slow."""
 
-import getpass
 import os
+import pwd
 import re
 import subprocess
 
@@ -71,7 +71,8 @@ def on_cluster(cluster: str | None) -> list[str]:
 
 
 def user() -> str:
+    """The account that submits, whatever $USER says."""
     try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container may have no name for its user
+        return pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:  # a container may have no name for its user
         return str(os.getuid())

@@ -23,10 +23,10 @@ from hlctdp.campaign.slurm.job_script import ScriptingExecutor, runs_of, sample_
 from hlctdp.campaign.slurm.placement import placement_of
 from hlctdp.campaign.slurm.queue import (
     CUT_OFF,
+    GONE,
     Entry,
     Queue,
     describe_end,
-    is_closed,
     is_cut_off,
     is_full,
     read_queue,
@@ -40,7 +40,7 @@ POLL_GROWTH = 1.1
 """While nothing happens, the time between two looks at the queue grows by this factor."""
 QUEUE_TIMEOUT_SECONDS = 60
 REFUSED_POLLS = 15
-"""For how many of the shortest polls a job is offered again that `sbatch` refuses for no known reason."""
+"""For how many of the shortest polls a job is offered again that `sbatch` refuses while it takes others."""
 REPEAT_SECONDS = 3600
 """How long a reason for waiting is not told again."""
 _WAKE_SECONDS = 0.2
@@ -63,6 +63,7 @@ class Executor(ScriptingExecutor):
         self._hopeless: dict[Any, str] = {}
         self._notes: dict[Any, str] = {}
         self._told: dict[str, float] = {}
+        self._next_trial: dict[Any, float] = {}
         self._clusters: set[str | None] = set()
         self._starts: set[str] = set()
         super().__init__(workflow, logger)
@@ -113,15 +114,14 @@ class Executor(ScriptingExecutor):
         self.report_job_submission(SubmittedJobInfo(job, number, {"slurm_logfile": log}))
 
     def _pause_after(self, job: Any, error: NoAnswerError) -> str | None:
-        """Why the job waits, unless patience has run out. What is known to pass is waited for much longer."""
+        """Why the job waits, unless patience has run out. All is taken to pass but a fault of the job."""
+        pause, why = self._gate, "Slurm takes no jobs now"
         if isinstance(error, OutageError):
-            pause, why = self._gate, "Slurm cannot be reached"
+            why = "Slurm cannot be reached"
         elif is_full(str(error)):
-            pause, why = self._gate, "the queue is full"
-        elif is_closed(str(error)):
-            pause, why = self._gate, "the queue is closed"
-        else:
-            pause, why = self._tracker(job).refusals, "sbatch failed"
+            why = "the queue is full"
+        elif not pause.pausing and self.sbatch.is_to_blame(self.order_of(job)):
+            pause, why = self._tracker(job).refusals, "sbatch refuses it"
         pause.why = f"{why} ({error})"
         return pause.why if pause.pausing or pause.extend() else None
 
@@ -148,8 +148,12 @@ class Executor(ScriptingExecutor):
     def _obstacle(self, job: Any) -> str | None:
         tracker = self._tracker(job)
         for run_id in tracker.job.requests if tracker.job else ():
-            earlier = [self._queue[one] for one in self._earlier.get(run_id, ())] if self._queue else []
-            alive = [one for one in earlier if one.alive and not one.never_starts]
+            earlier = {one: self._queue[one] for one in self._earlier.get(run_id, ())} if self._queue else {}
+            for number, entry in list(earlier.items()):
+                is_idle = entry.never_starts or (entry.is_in_passage and not RunFolder(run_id).running())
+                if is_idle and self._scancel(number, cluster=placement_of(job.resources).cluster):
+                    del earlier[number]
+            alive = [one for one in earlier.values() if one.alive]
             if alive or RunFolder(run_id).running():
                 state = alive[0].words if alive else "RUNNING"
                 return f"another start of the workflow has a job for it ({state})"
@@ -223,16 +227,23 @@ class Executor(ScriptingExecutor):
             return verdict
         if entry is None or self._stopping.is_set():
             return "wait"
-        state, cause = entry.state, describe_end(number, entry.state)
+        state, cause, cluster = (
+            entry.state,
+            describe_end(number, entry.state),
+            placement_of(job.resources).cluster,
+        )
         if verdict == "wait" and tracker.overdue():
             self._tell(
                 entry.words, f"Slurm job {number} has waited for over a minute. Slurm says: {entry.words}"
             )
-            if self._never_starts(job, entry) and self._scancel(
-                number, cluster=placement_of(job.resources).cluster
-            ):
+            if self._never_starts(job, entry) and self._scancel(number, cluster=cluster):
                 state, cause = "FAILED", f"Slurm job {number} could never start ({entry.reason})"
                 verdict = self._after_cancelling(job, entry, cause)
+            elif tracker.stuck(number) and self._scancel(number, cluster=cluster):
+                state, cause, verdict = GONE, f"Slurm job {number} was stuck as {state}", tracker.lost()
+        elif verdict != "wait" and state == GONE:  # in case it is merely hidden from us
+            with contextlib.suppress(NoAnswerError):
+                ask("scancel", "--quiet", *on_cluster(cluster), number)
         if verdict != "wait":
             self._record(job, slurm_job=number, log=str(log), end=state, note=cause)
         if verdict == "resubmit":
@@ -247,10 +258,16 @@ class Executor(ScriptingExecutor):
         """With several partitions, Slurm gives the reason of just one of them."""
         if not self._tracker(job).steady() or "," in (placement_of(job.resources).partition or ""):
             return False
-        if entry.reason == "InvalidAccount":  # a cluster without accounts says so of jobs that it then starts
+        if entry.never_starts or entry.state != "PENDING":
+            return entry.never_starts
+        # Slurm has countless reasons. A job is hopeless if Slurm would now refuse it, and for that reason.
+        key, now = (entry.reason, placement_of(job.resources)), time.monotonic()
+        if now >= self._next_trial.get(key, 0):
             with contextlib.suppress(NoAnswerError):
-                return any(finding.fatal for finding in checks.trial(sample_of(job), self.sbatch))
-        return entry.never_starts
+                if (refusal := checks.refusal(sample_of(job), self.sbatch)) and entry.agrees_with(refusal):
+                    return True
+            self._next_trial[key] = now + REPEAT_SECONDS
+        return False
 
     def _after_cancelling(self, job: Any, entry: Entry, cause: str) -> Verdict:
         """A job that would be the same as before is not submitted again."""

@@ -23,7 +23,6 @@ _FULL = re.compile(
     r"Submit(Job|ted)\w*Limit|MaxSubmit|MaxJobCount|temporarily (unable to accept|unavailable)|queue full"
     r"|Unable to create job record"
 )
-_CLOSED = re.compile(r"inactive or drain|submissions disabled")
 _POLICY = re.compile(r"Job violates accounting/QOS policy")
 _NAMED_LIMIT = re.compile(r"(QOS|Assoc)(Max|Min|Grp)")
 
@@ -41,12 +40,22 @@ class Entry:
 
     @property
     def never_starts(self) -> bool:
-        return self.state == "PENDING" and (bool(_NEVER_STARTS.search(self.reason)) or self.launch_failed)
+        return (self.state == "PENDING" and bool(_NEVER_STARTS.search(self.reason))) or self.launch_failed
 
     @property
     def launch_failed(self) -> bool:
         """Slurm holds such a job for good, although a new one may well start."""
-        return bool(_LAUNCH_FAILED.search(self.reason))
+        return self.alive and bool(_LAUNCH_FAILED.search(self.reason))
+
+    @property
+    def is_in_passage(self) -> bool:
+        """It neither waits for its turn nor has it. Any state that we do not know should not last either."""
+        return self.alive and self.state not in ("PENDING", "RUNNING", "SUSPENDED")
+
+    def agrees_with(self, refusal: str) -> bool:
+        """Whether its reason names the same thing as a refusal of a like job, such as a QOS or an account."""
+        words = {word.lower() for word in re.findall(r"QOS|[A-Z]?[a-z]{5,}", self.reason)}
+        return any(word in refusal.lower() for word in words) and "not available" not in refusal
 
     @property
     def words(self) -> str:
@@ -93,11 +102,6 @@ def is_full(refusal: str) -> bool:
         return True
     unnamed = _POLICY.search(refusal) and not _NAMED_LIMIT.search(refusal)
     return bool(unnamed) and any(entry.alive for entry in (read_queue() or Queue()).values())
-
-
-def is_closed(refusal: str) -> bool:
-    """Whether `sbatch` refused a job because the site takes none for now, as before maintenance."""
-    return bool(_CLOSED.search(refusal))
 
 
 def is_cut_off(log: Iterable[str]) -> bool:

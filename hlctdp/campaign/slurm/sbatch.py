@@ -1,5 +1,6 @@
 """What is asked of Slurm for a job, and the call of `sbatch` that asks it."""
 
+import contextlib
 import math
 import os
 import re
@@ -11,7 +12,15 @@ from typing import Any
 
 from hlctdp.campaign.internals import SlurmExecutor, Workflow
 from hlctdp.campaign.planning.resources import Allocation, Job
-from hlctdp.campaign.slurm.commands import NoAnswerError, OutageError, SlowError, ask, on_cluster, user
+from hlctdp.campaign.slurm.commands import (
+    NoAnswerError,
+    OutageError,
+    RefusedError,
+    SlowError,
+    ask,
+    on_cluster,
+    user,
+)
 from hlctdp.campaign.slurm.limits import JobLimits, Placement, read_limits
 from hlctdp.campaign.slurm.placement import placement_of
 
@@ -56,6 +65,7 @@ class Sbatch:
         self._most_minutes = math.inf
         self._numbers: set[str] = set()
         self._unconfirmed: set[str] = set()
+        self._taken: Order | None = None  # the last one that Slurm took
 
     def placement(self, resources: Mapping[str, Any]) -> Placement:
         placement = placement_of(resources, self._executor.executor_settings.qos)
@@ -97,9 +107,28 @@ class Sbatch:
         return possible
 
     def trial(self, order: Order) -> None:
-        """Raises a RefusedError if Slurm would not take the job."""
+        """Raises a RefusedError if Slurm would not take the job, and another error if it takes none."""
         call = self._call(order, "trial", os.devnull).replace("sbatch ", "sbatch --test-only ", 1)
-        ask(f"{call} --wrap=true", shell=True)
+        try:
+            ask(f"{call} --wrap=true", shell=True)
+        except RefusedError as error:
+            try:
+                ask("sbatch", "--version")
+            except NoAnswerError as other:
+                if str(other) == str(error):  # the fault is the same without a job
+                    raise OutageError(str(error)) from None
+            raise
+
+    def is_to_blame(self, order: Order) -> bool:
+        """Whether Slurm refuses this job, while it would still take the last one that it took."""
+
+        def is_taken(one: Order) -> bool:
+            with contextlib.suppress(NoAnswerError):
+                self.trial(one)
+                return True
+            return False
+
+        return self._taken is not None and not is_taken(order) and is_taken(self._taken)
 
     def submit(self, order: Order, command: str, label: str, log: Path) -> str:
         """The job's number. Raises a NoAnswerError unless the job is known to be in the queue.
@@ -126,6 +155,7 @@ class Sbatch:
                     raise
         self._unconfirmed.discard(label)
         self._numbers.add(number)
+        self._taken = order
         return number
 
     def _find(self, order: Order, label: str) -> str | None:

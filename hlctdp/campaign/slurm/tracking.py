@@ -8,11 +8,12 @@ from typing import Literal
 from hlctdp.campaign.planning.resources import Job
 from hlctdp.campaign.planning.waiting import OVERDUE_SECONDS, Backoff, refused_as_busy
 from hlctdp.campaign.slurm.queue import GONE, LOST, Entry, describe_end
-from hlctdp.campaign.store.attempt import Attempt
+from hlctdp.campaign.store.attempt import SIGNALLED, Attempt
 from hlctdp.campaign.store.folders import RunFolder
 
 MAX_LOSSES = 5
 """A job that is lost more often than this without finishing a run spends a retry."""
+STUCK_MINUTES = 10
 
 Verdict = Literal["wait", "succeed", "resubmit", "fail"]
 
@@ -46,12 +47,26 @@ class Tracker:
         """Whether Slurm's word on the job has stayed the same for long enough to be relied on."""
         return time.monotonic() - self.seen_since >= OVERDUE_SECONDS / 2
 
+    def stuck(self, slurm_job: str) -> bool:
+        """Whether the job has stayed for long in a state that should pass, and none of its runs is alive."""
+        has_lasted = time.monotonic() - self.seen_since >= STUCK_MINUTES * OVERDUE_SECONDS
+        return (
+            bool(self.last_seen and self.last_seen.is_in_passage)
+            and has_lasted
+            and not self._beats(slurm_job)
+        )
+
+    def _beats(self, slurm_job: str) -> bool:
+        return any(attempt.alive() for attempt in self._last_attempts(slurm_job).values())
+
     def judge(self, slurm_job: str, entry: Entry | None, *, reached_end: bool = False) -> Verdict:
         """`entry` is None if Slurm did not answer. `reached_end` is the word of a job without runs."""
         again = entry == self.last_seen
         if not again:
+            if self.last_seen and self.last_seen.state == "RUNNING":
+                self.idle_since = time.monotonic()
             self.last_seen, self.seen_since = entry, time.monotonic()
-        if entry and entry.state in ("RUNNING", "COMPLETING"):
+        if entry and entry.state == "RUNNING":
             self.idle_since = time.monotonic()
         if entry and entry.alive and entry.state != "COMPLETING":
             return "wait"
@@ -61,9 +76,7 @@ class Tracker:
         if entry is None or entry.alive or (entry.state in (*LOST, "COMPLETED") and not again):
             return "wait"
         # A job that Slurm does not list cannot be gone while one of its runs still shows a heartbeat.
-        if entry.state == GONE and any(
-            attempt.alive() for attempt in self._last_attempts(slurm_job).values()
-        ):
+        if entry.state == GONE and self._beats(slurm_job):
             return "wait"
         self.last_seen = None
         return self._after_end(slurm_job, entry.state)
@@ -93,8 +106,11 @@ class Tracker:
             return "resubmit" if self.licence.extend() else "fail"
         if newly_tried and left - self.tried:
             return "resubmit"
-        failed = any(last[run_id].facts().get("ending") != "interrupted" for run_id in left & last.keys())
-        return self.lost() if state in (*LOST, "COMPLETED") and not failed else "fail"
+        ends = [last[run_id].facts() for run_id in left & last.keys()]
+        failed = any(facts.get("ending") != "interrupted" for facts in ends)
+        # Before Slurm 24.05, a job that heeds the signal of its preemption counts as FAILED.
+        was_signalled = state == "FAILED" and {facts.get("reason") for facts in ends} == {SIGNALLED}
+        return self.lost() if was_signalled or (state in (*LOST, "COMPLETED") and not failed) else "fail"
 
     def lost(self) -> Verdict:
         self.losses += 1

@@ -21,7 +21,9 @@ import psutil
 from hlctdp.campaign.store import records
 from hlctdp.machine import DISK_FULL
 from hlctdp.problem.status import Ending
+from hlctdp.storage import patiently
 
+SIGNALLED = "stopped by a signal (scancel, preemption, the wall limit or Ctrl-C)"
 HEARTBEAT_SECONDS = 10
 LEASE_SECONDS = 180
 """How long an attempt on another machine counts as alive after its last heartbeat."""
@@ -36,6 +38,8 @@ class Facts(TypedDict, total=False):
     host: str
     pid: int
     cpu: str
+    machine_mb: int
+    system: str
     slurm_job: str | None
     started: str
     version: str
@@ -93,7 +97,11 @@ class Attempt:
 
     def alive(self) -> bool:
         facts = self.facts()
-        if not facts or "ending" in facts or time.time() - self.facts_path.stat().st_mtime > LEASE_SECONDS:
+        if (
+            not facts
+            or "ending" in facts
+            or time.time() - patiently(self.facts_path.stat).st_mtime > LEASE_SECONDS
+        ):
             return False
         try:
             elsewhere = facts["host"] != socket.gethostname()
@@ -121,7 +129,7 @@ class Attempt:
         """Seconds, nodes, objective and bound at each report. A line that a kill cut short is skipped."""
         points = []
         with contextlib.suppress(FileNotFoundError):
-            for line in self.progress_path.read_bytes().splitlines():
+            for line in patiently(self.progress_path.read_bytes).splitlines():
                 with contextlib.suppress(ValueError):
                     points.append(json.loads(line))
         return points

@@ -50,7 +50,8 @@ def collect(plan: Plan) -> int:
 
 
 def _stored(row: Row, name: str) -> pa.Table:
-    return conformed(read_part(RunFolder(row["run_id"]).table_path(name)), name)
+    table = conformed(read_part(RunFolder(row["stored"]).table_path(name)), name)
+    return table.set_column(0, table.schema.field(0), pa.repeat(row["run_id"], len(table)))
 
 
 def _without_withdrawn(points: pa.Table, final: float | None) -> pa.Table:

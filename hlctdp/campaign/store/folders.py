@@ -2,11 +2,13 @@
 
 import itertools
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hlctdp.campaign.store import records
 from hlctdp.campaign.store.attempt import Attempt
+from hlctdp.storage import patiently
 
 RESULTS = Path("results")
 STORE = RESULTS / "store"
@@ -26,7 +28,7 @@ class AttemptFolder:
     def attempts(self) -> list[Attempt]:
         """From the first to the last."""
         try:
-            names = [name.partition(".") for name in os.listdir(self.path)]  # noqa: PTH208 (thrice as fast)
+            names = [name.partition(".") for name in patiently(partial(os.listdir, self.path))]
         except FileNotFoundError:
             return []
         numbers = sorted(int(number) for stem, _, number in names if stem == "attempt" and number.isdigit())
@@ -70,8 +72,19 @@ class RunFolder(AttemptFolder):
     def record(self) -> dict[str, Any] | None:
         return records.load(self.record_path)
 
-    def set_aside(self) -> Path:
-        """Move the run, whole, to where no campaign looks for it."""
-        SUPERSEDED.mkdir(exist_ok=True)
-        names = (SUPERSEDED / f"{self.run_id}.{number}" for number in itertools.count(1))
-        return self.path.rename(next(name for name in names if not name.exists()))
+    @property
+    def merged_path(self) -> Path:
+        """Holds a folder for each other result of this run that a merge has met."""
+        return SUPERSEDED / f"{self.run_id}.merged"
+
+    def set_aside(self) -> None:
+        """Move the run, whole, to where neither a campaign nor a merge looks for it."""
+        for path in (*self.merged_path.glob("[!.]*"), self.path):
+            path.rename(superseded_path(self.run_id))
+
+
+def superseded_path(run_id: str) -> Path:
+    """A new name for a folder of the run."""
+    SUPERSEDED.mkdir(parents=True, exist_ok=True)
+    names = (SUPERSEDED / f"{run_id}.{number}" for number in itertools.count(1))
+    return next(name for name in names if not name.exists())

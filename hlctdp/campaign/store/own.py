@@ -3,8 +3,7 @@
 import contextlib
 import os
 import shutil
-import uuid
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from hlctdp.campaign.store import records
@@ -20,33 +19,26 @@ METHODS = STORE / "methods"
 
 
 def store_method(method_id: str, method: OwnMethod) -> None:
-    """Copy the method's files from the study folder, unless the store has them. The folder appears whole."""
-    if (target := METHODS / method_id).exists():
-        return
-    draft = METHODS / f".{uuid.uuid4().hex}"
-    try:
-        method.copy_files(Path(), draft / "files")
-        records.save(draft / "method.json", asdict(method))
-        try:
-            draft.rename(target)
-        except OSError:
-            if not target.exists():  # else another start has stored the same content
-                raise
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    """Copy from the study folder whatever the store lacks of the method, or holds in a spoilt state."""
+    target = METHODS / method_id
+    if lacking := method.lacking(target / "files"):
+        replace(method, files=lacking).copy_files(Path(), target / "files")
+    if records.load(target / "method.json") is None:
+        records.save(target / "method.json", asdict(method))
 
 
 def load_method(spec: Spec) -> OwnMethod:
     path = METHODS / str(spec.method_id) / "method.json"
     if (content := records.load(path)) is None:
-        raise InputError("the file is missing or damaged; remove its folder and start again", file=path)
+        raise InputError("the file is missing or damaged; start the workflow again", file=path)
     return OwnMethod(**content)
 
 
 def make_workspace(attempt: Attempt, spec: Spec) -> Workspace:
     """Copy the method's files and the instance for the attempt, so that it cannot spoil the store."""
     workspace = _workspace(attempt)
-    load_method(spec).copy_files(METHODS / str(spec.method_id) / "files", workspace.folder)
+    store_method(str(spec.method_id), method := load_method(spec))  # a site may purge old files
+    method.copy_files(METHODS / str(spec.method_id) / "files", workspace.folder)
     shutil.copyfile(instance_path(spec.instance_id), workspace.instance)
     return workspace
 

@@ -92,7 +92,7 @@ class PlannedRun:
     """A run and its label. `memory_mb` and `runs_per_job` are the campaign's settings for its job.
 
     A run that is not `seeded` ignores the seed in its specification. `own_gurobi` marks an own method that
-    needs Gurobi's licence.
+    needs Gurobi's licence, and `own_proofs_stand` one whose proof stands under any longer limit.
     """
 
     spec: Spec
@@ -101,6 +101,11 @@ class PlannedRun:
     runs_per_job: int = 1
     seeded: bool = True
     own_gurobi: bool = False
+    own_proofs_stand: bool = False
+
+    @property
+    def proofs_stand(self) -> bool:
+        return self.own_proofs_stand or not self.spec.own
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hlctdp.errors import InputError
-from hlctdp.storage import write_text
+from hlctdp.storage import patiently, write_text
 
 FORMAT = 4
 """Each format has only added keys and statuses, but for those that `PlannedInstance.of` moves."""
@@ -24,7 +24,7 @@ def as_text(content: Mapping[str, Any]) -> str:
 def load(path: Path) -> dict[str, Any] | None:
     """What `save` wrote, or None if the file is absent or cut short. A newer format is refused."""
     try:
-        content: dict[str, Any] = json.loads(path.read_bytes())
+        content: dict[str, Any] = json.loads(patiently(path.read_bytes))
         version = content.pop("format")
     except (FileNotFoundError, ValueError, KeyError):
         return None

@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 from hlctdp.campaign.store.attempt import Attempt
 from hlctdp.campaign.store.folders import RESULTS, RunFolder
 from hlctdp.campaign.store.plan import Plan, PlannedRun
+from hlctdp.campaign.store.proofs import Proofs
 from hlctdp.problem.keys import SETTINGS
 from hlctdp.problem.refutation import Fault, refuted_bound, refutes
 from hlctdp.problem.solution import gap_pct
@@ -33,7 +34,7 @@ _KILLED = "the job ended without a word; it was killed, its node failed, or the 
 
 
 class RunRecord(TypedDict):
-    """The content of `record.json`, beside the `CHARGES`. Format 1 lacks `fault` and `source_digest`."""
+    """The content of `record.json`, beside the `CHARGES`. Earlier formats lack some keys."""
 
     spec: dict[str, Any]
     status: Status
@@ -50,6 +51,9 @@ class RunRecord(TypedDict):
     log: str
     host: str | None
     cpu: str | None
+    machine_mb: int | None
+    system: str | None
+    other_settings: str | None
     slurm_job: str | None
     started: str | None
     version: str | None
@@ -58,8 +62,14 @@ class RunRecord(TypedDict):
 
 
 def run_rows(plan: Plan) -> list[Row]:
-    """Beside its columns, a row says whether its run is `finished`, and its `state` for `hlctdp status`."""
-    rows = [_planned(plan, run) | _known(RunFolder(run.spec.run_id)) for run in plan.runs]
+    """Beside its columns, a row says whether its run is `finished`, and its `state` for `hlctdp status`.
+
+    A finished one also has the id of the run as which it is `stored`, which may have had a shorter limit.
+    """
+    rows, proofs = [_planned(plan, run) | _known(run.spec.run_id) for run in plan.runs], Proofs()
+    for at, run in enumerate(plan.runs):
+        if run.proofs_stand and not rows[at]["finished"] and (others := proofs.standing_for(run.spec)):
+            rows[at] = _planned(plan, run) | _known(others[0])
     _mark_refuted(rows)
     return rows
 
@@ -107,9 +117,9 @@ def _mark_refuted(rows: list[Row]) -> None:
             row.update(vars(mark), status="error", state="failed", bound=None, gap_pct=None)
 
 
-def _known(folder: RunFolder) -> Row:
-    if record := folder.record():
-        return _finished(record)
+def _known(run_id: str) -> Row:
+    if record := (folder := RunFolder(run_id)).record():
+        return _finished(record) | {"stored": run_id}
     if attempts := folder.attempts():
         return {"finished": False, "attempts": len(attempts), **_unfinished(attempts[-1])}
     return {"finished": False, "state": "waiting", "status": "missing", "attempts": 0}

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from hlctdp.campaign.store.columns import COLUMNS
 from hlctdp.errors import InputError
 from hlctdp.problem.keys import SETTINGS
-from hlctdp.storage import StrPath, replacing
+from hlctdp.storage import StrPath, patiently, replacing
 
 FORMAT = 4
 _KEY = b"hlctdp"
@@ -121,7 +121,7 @@ def read_part(path: Path) -> pa.Table:
     """What `write_part` wrote. Its run's record, which is read first, has vouched for the format."""
     try:
         options = pa.ipc.IpcReadOptions(use_threads=False)
-        return pa.ipc.open_file(pa.py_buffer(path.read_bytes()), options=options).read_all()
+        return pa.ipc.open_file(pa.py_buffer(patiently(path.read_bytes)), options=options).read_all()
     except (OSError, pa.ArrowException):
         remedy = "remove record.json beside it, and the next start rebuilds both from the run's attempts"
         raise InputError(f"the file is missing or damaged; {remedy}", file=path) from None

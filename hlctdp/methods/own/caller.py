@@ -18,8 +18,8 @@ from hlctdp.problem.solution import Solution
 
 OUT_OF_MEMORY, NO_LICENCE = 77, 78
 """The exit codes for the two failures that a campaign treats differently from a crash."""
-_GUROBI_LICENCE_ERRORS = (10009, 10022, 10023, 10030)
-"""No licence, a fault of the network, a job that the server rejects, and a fault of the web licence."""
+_GUROBI_LICENCE_ERRORS = (10009, 10010, 10022, 10023, 10030)
+"""No licence, too small a one, a fault of the network, a rejected job, and a fault of the web licence."""
 
 
 class Channel:

@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 from hlctdp.errors import InputError
 from hlctdp.methods.own import command as commands
 from hlctdp.methods.own import function as functions
+from hlctdp.storage import replacing
 
 MAX_FILES = 10_000
 _ID_LENGTH = 20
@@ -44,15 +45,16 @@ class OwnMethod:
         """Copy the files from one folder to another. Refuses a file whose content is not the recorded one."""
         target.mkdir(parents=True, exist_ok=True)
         for name, digest in self.files.items():
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            try:
-                shutil.copy(source / name, target / name)
-            except OSError as error:
-                raise InputError(f"cannot copy the file ({error.strerror})", file=source / name) from None
-            if _digest(target / name) != digest:
-                raise InputError(
-                    "the file changed after planning; start the workflow again", file=source / name
-                )
+            if _digest(source / name) != digest:
+                cause = "the file changed after planning; start the workflow again"
+                raise InputError(cause, file=source / name)
+            with replacing(target / name) as scratch:
+                shutil.copy(source / name, scratch)
+
+    def lacking(self, folder: Path) -> dict[str, str]:
+        """The files that the folder does not hold with the recorded content."""
+        there = {name: _digest(folder / name) for name in self.files if (folder / name).is_file()}
+        return {name: digest for name, digest in self.files.items() if there.get(name) != digest}
 
 
 def define_function(python: str, files: Sequence[str]) -> OwnMethod:

@@ -1,6 +1,6 @@
 """One run of an own method: start its process, and check what it reports while it runs.
 
-The limits on time and memory are not enforced here, but by the campaign's watchdog.
+The limit on memory is not enforced here, but by the campaign's watchdog.
 """
 
 import contextlib
@@ -43,6 +43,11 @@ _THREAD_VARIABLES = (
 )  # fmt: skip
 
 
+def late_seconds(time_limit: float) -> float:
+    """How long after its limit a method may still hand in what it had by then."""
+    return 1 + 0.02 * time_limit
+
+
 class CrashError(RuntimeError):
     """The method could not be started, or did not exit with code 0."""
 
@@ -77,7 +82,7 @@ class OwnRun:
         self._on_progress, self._on_mark = on_progress, on_mark
         self.claims = Claims(instance, controls.gap)
         self._watch: clock.Stopwatch | None = None
-        self._stopped = False
+        self._stopped = self.is_late = False
         self._passed_on: tuple[Solution | None, Mark | None] = None, None
         self._partial_line = bytearray()
         self._file_state: tuple[int, ...] | None = None
@@ -92,7 +97,7 @@ class OwnRun:
             selector.register(process.stdout, selectors.EVENT_READ, log.write)
             selector.register(reports, selectors.EVENT_READ, self._read_reports)
             saved = clock.now()
-            while (code := self._exit_code(process)) is None:
+            while (code := self._exit_code(process)) is None and not self.is_late:
                 _read_pipes(selector)
                 self._read_file_if_changed()
                 if clock.now() > saved + SAVE_SECONDS:
@@ -104,7 +109,7 @@ class OwnRun:
             _read_pipes(selector)  # a pipe holds no more than one read takes
             log.flush()
         os.close(reports)
-        if (damage := self._read_file()) and not code:
+        if (damage := self._read_file()) and code == 0:
             self.claims.refuse("unreadable_solution", f"the solution file cannot be read: {damage}")
         self._pass_on(always=True)
         if code:
@@ -132,6 +137,8 @@ class OwnRun:
                 self._stopped = os.WIFSTOPPED(changed[1])
                 if not (self._stopped or os.WIFCONTINUED(changed[1])):
                     process.returncode = os.waitstatus_to_exitcode(changed[1])
+        if self._watch and (limit := self._controls.time_limit) and process.returncode is None:
+            self.is_late = self._watch.seconds > limit + late_seconds(limit)
         return process.returncode
 
     def _failure(self, code: int, last_line: str) -> Exception:

@@ -1,7 +1,7 @@
 """What the two documents hold, section by section, and what they leave to the files beside them."""
 
 import base64
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hlctdp.problem.solution import counted
 from hlctdp.report.figures import FIGURES
@@ -10,6 +10,7 @@ from hlctdp.report.figures.style import Drawing, house_style, to_bytes
 from hlctdp.report.progress import ProgressNotes
 from hlctdp.report.study import Study
 from hlctdp.report.table import Table
+from hlctdp.report.tables import machine
 
 MAX_ROWS, MAX_CELLS = 300, 20_000
 """Of a larger table, the documents show only the start."""
@@ -71,7 +72,9 @@ def sections(study: Study, placed: list[tuple[str, str, Table]], progress: Progr
     with house_style():
         for title, draw in progress.over(FIGURES, len(FIGURES), "Drawing figures"):
             home = title if title in made or title != "Scenarios" else "Solutions"
-            made.setdefault(home, Section(home)).figures += map(Picture.of, draw(study))
+            caution = machine.caution(study) * (title == "Methods")
+            drawings = (replace(one, caption=f"{one.caption} {caution}".strip()) for one in draw(study))
+            made.setdefault(home, Section(home)).figures += map(Picture.of, drawings)
     return [one for one in made.values() if one.tables or one.omitted or one.figures]
 
 

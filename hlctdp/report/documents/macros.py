@@ -7,6 +7,7 @@ from collections.abc import Callable
 from hlctdp.report import cells
 from hlctdp.report.measures.runs import summarise
 from hlctdp.report.study import Study
+from hlctdp.report.tables import machine
 from hlctdp.report.tables.summary import HEADERS, figures
 
 _DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
@@ -17,6 +18,7 @@ CAMPAIGN: dict[str, Callable[[Study], object]] = {
     "CampaignInfeasible": lambda study: (study.best["status"] == "infeasible").sum(),
     "CampaignRuns": lambda study: len(study.runs),
     "CampaignFinished": lambda study: study.runs["finished"].sum(),
+    "CampaignMachine": machine.sentence,
 }
 
 
