@@ -27,9 +27,11 @@ SLOW_DISK_SECONDS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Scheduler:
-    """Patterns for what its commands print. `query` and `cancel` are followed by a job's id."""
+    """Commands, and patterns for what they print. `find` takes a job's name, and the others its id."""
 
     job_id: str
+    name_flag: str
+    find: str
     query: str
     running: str
     ended: str
@@ -40,6 +42,8 @@ class Scheduler:
 SCHEDULERS = {
     "qsub": Scheduler(
         job_id=r"^(\d+(?:\.[A-Za-z][\w.-]*)?)$",
+        name_flag="-N",
+        find="qselect -N",
         query="qstat -f",
         running=r"job_state = [RE]\b",
         ended=r"job_state = [CF]\b|Job has finished|Unknown Job",
@@ -48,6 +52,8 @@ SCHEDULERS = {
     ),
     "bsub": Scheduler(
         job_id=r"^Job <(\d+)> is submitted",
+        name_flag="-J",
+        find="bjobs -noheader -o jobid -J",
         query="bjobs -noheader -o 'stat pend_reason'",
         running=r"^RUN\b",
         ended=r"^(DONE|EXIT|ZOMBI)\b|is not found",
@@ -56,6 +62,8 @@ SCHEDULERS = {
     ),
     "sbatch": Scheduler(
         job_id=r"^(?:Submitted batch job )?(\d+)(?:;\S+)?$",
+        name_flag="-J",
+        find="squeue --noheader --all --format=%i --name",
         query="squeue --noheader --states=all --format='%T %r' --jobs",
         running=r"^(RUNNING|COMPLETING)\b",
         ended=rf"^({'|'.join(ENDED)})\b|Invalid job id",
@@ -72,31 +80,52 @@ def prepare(start: Path) -> None:
 
 
 def submit(*words: str) -> str:
-    """The job's id. Any refusal may pass, so this repeats the scheduler's words and waits."""
+    """The job's id. Any refusal may pass, so this repeats the scheduler's words and waits.
+
+    The scheduler may have taken the job all the same. So each job has a name of its own, to be found by.
+    """
     *command, script = words
     if (kind := next((name for word in command if (name := Path(word).name) in SCHEDULERS), None)) is None:
         raise NoAnswerError(f"cluster-generic-submit-cmd must call one of {', '.join(SCHEDULERS)}")
-    stem = f"{Path(script).stem}.{uuid.uuid4().hex[:8]}"
+    scheduler, mark = SCHEDULERS[kind], uuid.uuid4().hex[:8]
+    if scheduler.name_flag not in command[:-1]:
+        command += [scheduler.name_flag, "hlctdp"]
+    command[named := command.index(scheduler.name_flag) + 1] += f".{mark}"
+    stem = f"{Path(script).stem}.{mark}"
     code, log = _jobs() / f"{stem}.code", LOGS.absolute() / f"{stem}.log"
     for folder in (code.parent, log.parent):
         folder.mkdir(parents=True, exist_ok=True)
     wrapper = "#!/bin/bash\nbash {} > {} 2>&1\necho $? > {}\n".format(
         *map(shlex.quote, (script, str(log), str(code)))
     )
-    pause = Backoff()
-    while True:
+    pause, job = Backoff(), None
+    while job is None:
         try:
-            output = ask(*command, given=wrapper, seconds=pause.patience)
-            break
+            if pause.waited:
+                job = _find(scheduler, command[named]) or (stem if code.exists() else None)
+            if job is None:
+                output = ask(*command, given=wrapper, seconds=pause.patience)
+                if not (ids := re.findall(scheduler.job_id, output, re.MULTILINE)):
+                    raise NoAnswerError(f"{kind} gave no job id: {output}")
+                job = ids[-1]
         except NoAnswerError as error:
-            if type(error) is NoAnswerError or not pause.extend():  # the former if the command is absent
+            if type(error) is NoAnswerError or not pause.extend():  # waiting mends only its subclasses
                 raise
             _say(f"A job is held back for {pause.pause:.0f} s. {kind} says: {error}")
             time.sleep(pause.pause)
-    if not (ids := re.findall(SCHEDULERS[kind].job_id, output, re.MULTILINE)):
-        raise NoAnswerError(f"{kind} gave no job id: {output}")
-    records.save(_note(ids[-1]), {"kind": kind, "code": str(code), "log": str(log), "since": time.time()})
-    return ids[-1]
+    records.save(_note(job), {"kind": kind, "code": str(code), "log": str(log), "since": time.time()})
+    return job
+
+
+def _find(scheduler: Scheduler, name: str) -> str | None:
+    """The id of the job with this name. A scheduler that does not answer has not said that there is none."""
+    try:
+        listed = ask(*scheduler.find.split(), name)
+    except NoAnswerError as error:
+        if type(error) is NoAnswerError or re.search(scheduler.ended, str(error)):
+            return None
+        raise
+    return next(iter(re.findall(r"^\s*(\d+(?:\.\S+)?)\s*$", listed, re.MULTILINE)), None)
 
 
 def status(job: str) -> str:

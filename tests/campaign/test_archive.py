@@ -96,9 +96,8 @@ def test_the_archive_rebuilds_its_tables_and_names_nothing_of_the_author(study, 
     assert "All tables are the same" in script(folder, "rebuild.sh").stdout
     ours, theirs = tables(study), tables(folder / "rebuilt")
     assert theirs["count.tex"] == b"3 runs"
-    assert {name for name in ours if ours[name] != theirs[name]} == {
-        "runs.csv"
-    }  # the secret was part of an id
+    assert b"hunter2" in ours["summary.csv"]
+    assert ours["summary.csv"].replace(b", ServerPassword=hunter2", b"") == theirs["summary.csv"]
 
     assert "New runs: 1." in run("hlctdp", "merge", tmp_path / "a.zip", "--dry-run", cwd=study)
     (folder / "results" / NAME / "tables/summary.csv").write_text("forged")

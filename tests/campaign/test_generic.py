@@ -51,6 +51,7 @@ def job(request, stand_in, monkeypatch, tmp_path):
     stand_in(
         request.param, otherwise=f"[ -e tried ] || {{ {down}; }}; cat > wrapper; echo '{words['accepted']}'"
     )
+    stand_in(words["query"])
     Path("the job.sh").write_text("echo last words; exit $(cat code)")
     assert generic.submit(request.param, "-q", "long", "the job.sh") == words["id"]
 
@@ -102,6 +103,18 @@ def test_any_refusal_is_said_and_waited_for(stand_in, monkeypatch, tmp_path, cap
         generic.submit("qsub", "job.sh")
     stand_in("qsub", otherwise=f"[ -e tried ] && echo 17 || {{ touch tried; echo '{words}' >&2; exit 1; }}")
     assert generic.submit("qsub", "job.sh") == "17" and words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("was_taken", [True, False])
+def test_a_job_whose_answer_was_lost_is_adopted(stand_in, monkeypatch, tmp_path, was_taken):
+    monkeypatch.setenv("HLCTDP_JOBS", str(tmp_path / "jobs"))
+    monkeypatch.setattr(waiting, "FIRST_PAUSE_SECONDS", 0.01)
+    lost = "echo 'qsub: End of File' >&2; exit 1"
+    stand_in("qsub", otherwise=f'echo "$2" >> names; [ -e asked ] && echo 18 || {{ {lost}; }}')
+    down = "[ -e asked ] || { touch asked; echo 'Connection refused' >&2; exit 1; }"
+    stand_in("qselect", otherwise=down + '; grep -qx "$2" names && echo 17.pbs' * was_taken)
+    assert generic.submit("qsub", "-N", "mine", "job.sh") == ("17.pbs" if was_taken else "18")
+    assert Path("names").read_text().count("mine.") == 2 - was_taken
 
 
 def test_a_machine_without_slurm_hears_nothing_of_it(tmp_path):

@@ -13,7 +13,7 @@ from hlctdp.campaign.planning.resources import build_seconds, grace_seconds
 from hlctdp.campaign.store.folders import RunFolder
 from hlctdp.campaign.store.schema import read_table
 from tests.campaign.project import EASY, ids, new_project, plan_of, planned_solves, run, write
-from tests.slurm.cluster import PROFILE, SHORT, job_facts, jobs, parquet_only, wrapped
+from tests.slurm.cluster import PROFILE, SHORT, job_facts, jobs, parquet_only
 
 pytestmark = pytest.mark.slurm
 
@@ -114,13 +114,3 @@ def test_memory_grows_on_retry_and_is_an_outcome_once_retries_are_spent(tmp_path
     facts = [attempt.facts() for attempt in RunFolder(ids(plan)[0]).attempts()]
     assert [fact["memory_mb"] for fact in facts] == [5, 10, 20]
     assert [job_facts(fact["slurm_job"])["MinMemoryNode"] for fact in facts] == ["455M", "460M", "470M"]
-
-
-def test_a_restart_completes_the_grid_after_sbatch_failed(tmp_path):
-    new_project(tmp_path)
-    plan = plan_of(EASY + "solver_seed: [0, 1]")
-    flaky = wrapped("sbatch", f'case "$*" in *{ids(plan)[1]}*) echo "Socket timed out" >&2; exit 1;; esac')
-    assert "Socket timed out" in run("snakemake", *parquet_only("x"), "--retries", "0", code=1, env=flaky)
-    run("snakemake", *parquet_only("x"))
-    rows = read_table("results/x", "runs").to_pylist()
-    assert [(row["status"], row["attempts"]) for row in rows] == [("optimal", 1)] * 2

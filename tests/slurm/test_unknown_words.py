@@ -91,3 +91,18 @@ def test_a_refusal_in_unknown_words_is_waited_for_from_the_start():
         Path("broken").unlink()
         succeeds(snakemake)
     assert outcomes() == [("optimal", 1)]
+
+
+@pytest.mark.parametrize("was_taken", [True, False])
+def test_a_job_that_shows_only_a_while_after_sbatch_timed_out_is_not_submitted_twice(was_taken, monkeypatch):
+    if was_taken:
+        monkeypatch.delenv("PYTHONPATH")  # so that it is as patient as ever
+    plan_of(EASY)
+    late = '(sleep 7; "$real" "$@") >/dev/null 2>&1 &' * was_taken
+    first = f"[ -e lost ] || {{ touch lost; {late} echo 'Socket timed out' >&2; exit 1; }}"
+    before, environment = (
+        jobs(),
+        wrapped("sbatch", f'case "$1" in --test-only|--version) ;; *) {first};; esac'),
+    )
+    output = run("snakemake", *parquet_only("x"), *NO_RETRY, env=environment)
+    assert "Socket timed out" in output and outcomes() == [("optimal", 1)] and len(jobs() - before) == 1

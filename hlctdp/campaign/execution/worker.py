@@ -1,6 +1,7 @@
 """The solver process, run as a module with an attempt's folder. It saves all that it finds at once."""
 
 import contextlib
+import errno
 import json
 import math
 import os
@@ -45,6 +46,11 @@ _FAILURES: dict[type[BaseException], Ending] = {
 }
 _HURRIED = "the method was frozen, and its own clock counted that as time used (hlctdp.clock.now would not)"
 _LAST_BYTES = 2000
+_OF_THE_MACHINE = (
+    *map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.ESTALE, errno.EIO, errno.EROFS)),
+    "error while loading shared libraries",
+)
+"""The system's own words for faults that are not the method's, in whatever language it is written."""
 _ENDING = threading.Lock()
 """Held by the thread that ends the process."""
 
@@ -119,18 +125,23 @@ def _solve_own(attempt: Attempt, spec: Spec, instance: Instance, controls: Contr
         journal.close()
     if run.hurried():
         return Observed(ending="interrupted", reason=_HURRIED, hurried=True)
-    failed = seen.get("status", "error") == "error" and not run.claims.mark
-    if failed and (refusal := _refusal(workspace.log, attempt.facts().get("gurobi", False))):
+    if seen.get("status", "error") != "error" or run.claims.mark:
+        return seen
+    lines = []
+    with contextlib.suppress(OSError):
+        lines = workspace.log.read_bytes()[-_LAST_BYTES:].decode(errors="replace").strip().splitlines()
+    if refusal := _refusal(lines, attempt.facts().get("gurobi", False)):
         return Observed(ending="licence", reason=refusal)
+    if lines and any(words in lines[-1] for words in _OF_THE_MACHINE):
+        return Observed(ending="interrupted", reason=f"the machine failed the method: {lines[-1]}")
     return seen
 
 
-def _refusal(log: Path, needs_gurobi: bool) -> str | None:
+def _refusal(lines: list[str], needs_gurobi: bool) -> str | None:
     """Why a method could not use Gurobi's licence, from its last words or else from a trial."""
-    with contextlib.suppress(OSError):
-        for line in log.read_bytes()[-_LAST_BYTES:].decode(errors="replace").splitlines():
-            if "size-limited license" in line or (needs_gurobi and licence_may_return(line)):
-                return f"Gurobi refused: {line.strip()}"
+    for line in lines:
+        if "size-limited license" in line or (needs_gurobi and licence_may_return(line)):
+            return f"Gurobi refused: {line.strip()}"
     if not needs_gurobi:
         return None
     try:

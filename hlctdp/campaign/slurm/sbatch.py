@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shlex
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 
 from hlctdp.campaign.internals import SlurmExecutor, Workflow
 from hlctdp.campaign.planning.resources import Allocation, Job
+from hlctdp.campaign.planning.waiting import OVERDUE_SECONDS
 from hlctdp.campaign.slurm.commands import (
     NoAnswerError,
     OutageError,
@@ -64,7 +66,7 @@ class Sbatch:
         self._executor = executor
         self._most_minutes = math.inf
         self._numbers: set[str] = set()
-        self._unconfirmed: set[str] = set()
+        self._unconfirmed: dict[str, float] = {}  # by label, until when the job may yet appear
         self._taken: Order | None = None  # the last one that Slurm took
 
     def placement(self, resources: Mapping[str, Any]) -> Placement:
@@ -138,7 +140,8 @@ class Sbatch:
         """
         number = self._find(order, label) if label in self._unconfirmed else None
         if number is None:
-            self._unconfirmed.add(label)
+            if time.monotonic() < self._unconfirmed.setdefault(label, 0):
+                raise SlowError("sbatch has timed out, and its job may yet appear")
             log.parent.mkdir(parents=True, exist_ok=True)
             call, script = self._call(order, label, log), None
             if self._executor.executor_settings.pass_command_as_script:
@@ -150,10 +153,12 @@ class Sbatch:
                 if len(numbers := _NUMBER.findall(output)) != 1:
                     raise NoAnswerError(f"sbatch gave no clear job number: {' '.join(output.split())}")
                 number = numbers[0]
-            except NoAnswerError:
+            except NoAnswerError as error:
+                if isinstance(error, SlowError):
+                    self._unconfirmed[label] = time.monotonic() + OVERDUE_SECONDS / 2
                 if (number := self._find(order, label)) is None:
                     raise
-        self._unconfirmed.discard(label)
+        self._unconfirmed.pop(label, None)
         self._numbers.add(number)
         self._taken = order
         return number

@@ -98,7 +98,7 @@ class Merge:
 
     def run(self) -> None:
         ours, theirs = (_results(store, is_ours) for store, is_ours in ((STORE, True), (self.other, False)))
-        discarded = {(path.name.partition(".")[0], _Result(path, True).digest) for path in _discarded(STORE)}
+        redone, redone_there = _redone(STORE), _redone(self.other)
         for path in sorted(self.other.glob("methods/[!.]*/**/*")) + sorted(
             self.other.glob("instances/[!.]*")
         ):
@@ -112,17 +112,29 @@ class Merge:
             for run_id in filter(theirs.get, run_ids):
                 known = {one.digest for one in ours[run_id]}
                 new = {one.digest: one for one in theirs[run_id] if one.digest not in known}
-                new = {key: one for key, one in new.items() if (run_id, key) not in discarded}
+                withdrawn = [new.pop(key) for key in sorted(new) if (run_id, key) in redone]
+                if any(one.record for one in new.values()):
+                    withdrawn += [one for one in ours[run_id] if (run_id, one.digest) in redone_there]
+                for one in withdrawn:
+                    self._withdraw(run_id, one, ours[run_id])
                 ours[run_id] += (sound := [one for one in new.values() if self._is_sound(run_id, one)])
                 self.counts["known"] += not new
                 if ours[run_id]:
                     self._settle(RunFolder(run_id), ours[run_id], bool(sound))
             self._name_contradictions({run_id: ours[run_id] for run_id in run_ids})
-        for path in _discarded(self.other):
-            run_id, one = path.name.partition(".")[0], _Result(path, False)
-            known = {other.digest for other in ours[run_id]}
-            if (run_id, one.digest) not in discarded and one.digest not in known and not self.dry_run:
+        redone = _redone(STORE)
+        for (run_id, key), path in redone_there.items():
+            is_known = (run_id, key) in redone or key in {one.digest for one in ours[run_id]}
+            if not (is_known or self.dry_run):
                 _copy_folder(path, superseded_path(run_id))
+
+    def _withdraw(self, run_id: str, one: _Result, ours: list[_Result]) -> None:
+        """What `hlctdp redo` has set aside stays aside, and gives way in the other store to its successor."""
+        self.say(f"{_label(run_id, one)}: {one} is not used, because `hlctdp redo` has set it aside")
+        if one.is_ours and not RunFolder(run_id).running():
+            ours.remove(one)
+            if not self.dry_run:
+                one.path.rename(superseded_path(run_id))
 
     def _copy_file(self, path: Path) -> None:
         target = STORE / path.relative_to(self.other)
@@ -144,8 +156,8 @@ class Merge:
         except InputError as error:
             self.say(f"Warning: {_label(run_id, one)}: set aside {one}, because {error}")
             self.counts["damaged"] += 1
-            if not self.dry_run:
-                _copy_folder(one.path, superseded_path(run_id))
+            if not (self.dry_run or (kept := SUPERSEDED / f"{run_id}.damaged" / one.digest).exists()):
+                _copy_folder(one.path, kept)
             return False
         return True
 
@@ -224,9 +236,10 @@ def _traces(folder: Path) -> Iterator[Path]:
     return itertools.chain(folder.glob("solution.json"), folder.glob("attempt.*/*.json*"))
 
 
-def _discarded(store: Path) -> Iterator[Path]:
-    """What `hlctdp redo` has set aside stays aside."""
-    return (path for path in sorted(store.glob(f"{SUPERSEDED.name}/[!.]*.[0-9]*")) if path.is_dir())
+def _redone(store: Path) -> dict[tuple[str, str], Path]:
+    """The folders that `hlctdp redo` has set aside, by run and digest."""
+    paths = (path for path in sorted(store.glob(f"{SUPERSEDED.name}/[!.]*.[0-9]*")) if path.is_dir())
+    return {(path.name.partition(".")[0], _Result(path, True).digest): path for path in paths}
 
 
 def _copy_folder(source: Path, target: Path) -> None:

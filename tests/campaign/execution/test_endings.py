@@ -84,11 +84,28 @@ def test_a_model_that_is_too_large_for_the_licence_is_no_result_of_the_method():
 def test_a_method_that_is_terminated_from_outside_is_tried_again():
     mark = Path("pid").absolute()
     plan = own(
-        f"import os; mark = __import__('pathlib').Path({str(mark)!r}); first = not mark.exists(); mark.write_text(str(os.getpid())); time.sleep(60 * first); return NONE"
+        f"import os; mark = __import__('pathlib').Path({str(mark)!r}); "
+        "first = not mark.exists(); mark.write_text(str(os.getpid())); time.sleep(60 * first); return NONE"
     )
     process = job(*ids(plan))
     os.kill(int(until(lambda: mark.exists() and mark.read_text())), signal.SIGTERM)
     assert process.communicate()[1] and not only_row(plan)["finished"]
+    assert solve(*ids(plan)) is None and only_row(plan)["status"] == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("raise OSError(122, 'Disk quota exceeded')", "quota"),
+        ("print('./tabu: error while loading shared libraries: libx.so') or os._exit(127)", "libx.so"),
+    ],
+)
+def test_a_fault_of_the_machine_is_no_error_of_the_method(fault, words):
+    (flag := Path("flag").absolute()).touch()
+    plan = own(f"import os; report(NONE); if os.path.exists({str(flag)!r}): {fault}")
+    assert words in solve(*ids(plan))
+    assert (only_row(plan)["finished"], only_row(plan)["objective"]) == (False, 0)
+    flag.unlink()
     assert solve(*ids(plan)) is None and only_row(plan)["status"] == "feasible"
 
 
@@ -126,7 +143,8 @@ def test_the_account_is_not_taken_from_the_environment(monkeypatch):
 def test_a_longer_limit_solves_only_what_ran_out_of_time(keeps):
     Path("m.py").write_text(EMPTY + "    return hlctdp.solve(instance, method='F3', solver='highs').solution")
     Path("slow.py").write_text(EMPTY + "    return hlctdp.Solution(status='time_limit')")
-    methods = f"m: {{python: 'm.py:solve', keep_proofs: {keeps}}}, slow: {{python: 'slow.py:solve', keep_proofs: true}}"
+    methods = f"m: {{python: 'm.py:solve', keep_proofs: {keeps}}}, "
+    methods += "slow: {python: 'slow.py:solve', keep_proofs: true}"
     text = EASY.replace("F2", "[F2, m, slow]") + f"methods: {{{methods}}}\ntime_limit: "
     first = started(text + "60")
     assert not any(map(solve, ids(first)))

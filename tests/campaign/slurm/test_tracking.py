@@ -129,8 +129,9 @@ def test_a_job_that_can_never_start_is_told_from_one_that_waits_its_turn(monkeyp
 
 def test_a_silent_squeue_is_no_empty_queue_and_the_users_filters_hide_nothing(stand_in, monkeypatch):
     assert read_queue() is None
-    monkeypatch.setenv("SQUEUE_PARTITION", "other")
-    stand_in("squeue", otherwise='[ -n "$SQUEUE_PARTITION" ] || printf "CLUSTER: x\\n7|PENDING|a|b\\n"')
+    for name in ("SQUEUE_PARTITION", "SQUEUE_ACCOUNT"):
+        monkeypatch.setenv(name, "other")
+    stand_in("squeue", otherwise='env | grep -q ^SQUEUE_ || printf "CLUSTER: x\\n7|PENDING|a|b\\n"')
     queue = read_queue()
     assert (queue["7"], queue["8"]) == (Entry("PENDING", "a|b"), Entry(GONE))
 

@@ -89,7 +89,8 @@ def test_in_any_order_no_proof_solution_or_bound_is_lost(originals, tmp_path, se
     studies = [tmp_path / name for name in "abc"]
     for study in studies:
         (study / STORE / "runs").mkdir(parents=True)
-        for source in (run for store in originals for run in optimal_runs(store) if rng.random() < 0.7):
+        drawn = {run.name: run for store in originals for run in optimal_runs(store) if rng.random() < 0.7}
+        for source in drawn.values():
             slack = None if rng.random() < 0.25 else float(rng.integers(1, 4))
             record = put(source, study, kept=rng.choice([0.5, 0.8, 1]), slack=slack, started=study.name)
             given.setdefault(source.name, []).append(record)
@@ -162,7 +163,7 @@ def test_a_result_that_the_checker_refuses_is_kept_but_never_used(originals, pai
     put(*optimal_runs(originals[-1]), tmp_path / "false", objective=math.pi * 1e12)
     before = outcomes(pair[1])
     assert "the checker refuses it" in merged(pair[1], tmp_path / "false")
-    assert outcomes(pair[1]) == before and len(list((pair[1] / SUPERSEDED).glob("*/record.json"))) == 1
+    assert outcomes(pair[1]) == before and len(list((pair[1] / SUPERSEDED).glob("*/*/record.json"))) == 1
 
 
 def test_what_was_redone_stays_aside_and_a_running_run_is_left_alone(pair):
@@ -175,6 +176,35 @@ def test_what_was_redone_stays_aside_and_a_running_run_is_left_alone(pair):
         folder.set_aside()
     merged(late, proof)
     assert not in_use(late)
+
+
+def test_a_proof_that_was_redone_gives_way_in_both_directions(originals, pair, tmp_path):
+    proof = pair[0]
+    copy = shutil.copytree(proof, tmp_path / "copy")
+    with chdir(proof):
+        RunFolder(*in_use(proof)).set_aside()
+    assert "is not used" in merged(proof, copy) and not in_use(proof)
+    merged(copy, proof)
+    assert [one["status"] for one in in_use(copy).values()] == ["optimal"]
+    put(*optimal_runs(originals[-1]), proof, kept=0.5, slack=5)
+    assert "is not used" in merged(copy, proof) and "is not used" not in merged(proof, copy)
+    assert outcomes(copy) == outcomes(proof) == outcomes(pair[1])
+    assert len(list(copy.glob("**/record.json"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "length"), [("solution.json", None), ("solution.json", 99), ("hubs.arrow", 9)]
+)
+def test_a_store_that_is_half_copied_is_taken_once_it_is_whole(pair, name, length):
+    (proof, late), before = pair, outcomes(pair[1])
+    (path,) = proof.glob(f"{STORE}/runs/*/{name}")
+    whole = path.read_bytes()
+    path.write_bytes(whole[:length]) if length else path.unlink()
+    assert name in merged(late, proof, dry_run=True) and name in merged(late, proof)
+    assert outcomes(late) == before
+    path.write_bytes(whole)
+    merged(late, proof)
+    assert outcomes(late) == outcomes(proof)
 
 
 def test_a_newer_format_and_a_folder_without_a_store_are_refused(originals, pair, tmp_path):

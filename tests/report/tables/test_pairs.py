@@ -90,6 +90,7 @@ def test_the_machine_is_described_and_a_mix_is_named_beside_the_times(tmp_path, 
     else:
         assert not cautioned
         assert (
-            r"made on Fast R\&D\_9 with 16 GiB of memory under Debian 12, using hlctdp 0.4.0, Python 3.11.2 and "
+            r"made on Fast R\&D\_9 with 16 GiB of memory under Debian 12, "
+            r"using hlctdp 0.4.0, Python 3.11.2 and "
             r"HiGHS 1.16, with 1 thread, a time limit of 60 s and an optimality gap of 0.001\%."
         ) in texts["macros"]
