@@ -52,6 +52,7 @@ nav:
       - cluster.md
       - results.md
       - report.md
+      - publish.md
   - The mathematics:
       - model.md
       - decomposition.md
@@ -62,6 +63,7 @@ nav:
       - keys.md
       - columns.md
       - report-parts.md
+      - templates.md
       - benchmarks.md
   - Changing hlctdp:
       - Contributing: repository/CONTRIBUTING.md
