@@ -201,9 +201,9 @@ def plot(
     path: StrPath | None = None,
     *,
     hub: str | None = None,
+    ax: "Axes | None" = None,
     future: str | None = None,
     title: str | None = None,
-    ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw the solution's network, or the flows through one open hub, and return the axes.
 

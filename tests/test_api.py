@@ -7,10 +7,11 @@ import pytest
 import hlctdp
 
 PARAMETERS = {
+    "brief": "instance today alternatives time_limit gap threads title money_unit demand_unit",
     "check": "instance solution",
     "export": "instance path method preprocessing",
     "generate": "network recipe",
-    "plot": "instance solution path hub ax",
+    "plot": "instance solution path hub ax future title",
     "read_instance": "path",
     "read_network": "file settings",
     "read_solution": "path",
@@ -24,6 +25,7 @@ PARAMETERS = {
     "write_solution": "solution path instance force",
     "Commodity": "origin destination levels",
     "DemandLevel": "demand revenue max_time",
+    "Future": "name probability demand_scale revenue_scale cost_scale failed",
     "Hub": "node levels",
     "HubLevel": "capacity setup_cost transit_time",
     "Instance": "nodes alpha gamma cost time hubs commodities name labels coordinates geographic recipe",

@@ -86,8 +86,10 @@ def test_an_infeasible_instance_shows_which_number_of_hubs_would_do(run):
     assert [row["count"] for row in read()["hub_counts"]][:2] == [1, 2]
 
 
-def test_ctrl_c_writes_what_is_finished(run, monkeypatch):
+def test_ctrl_c_writes_what_is_finished(run, monkeypatch, request):
     begin = solver.Solver.begin
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
 
     def interrupting(self, part, share):
         if part == "Numbers of hubs":

@@ -7,8 +7,8 @@ from hlctdp.instances.scenario import Scenario
 
 
 def test_the_flags_are_the_keys_of_a_scenario(run):
-    text = run("vary --help")[1]
-    assert all(f"--{key.replace('_', '-')} " in text for key in Scenario.model_fields)
+    words = run("vary --help")[1].replace(",", " ").split()
+    assert all(f"--{key.replace('_', '-')}" in words for key in Scenario.model_fields)
 
 
 def test_a_varied_instance_is_written(run):

@@ -127,7 +127,7 @@ def test_futures_whose_mean_is_the_published_demand_give_the_published_cost():
 @pytest.mark.parametrize("method", ["F1", "F2"])
 def test_the_papers_formulations_refuse_futures_and_name_f3(method):
     with pytest.raises(
-        hlctdp.InputError, match=f"futures, which the method {method} does not take; use the method F3"
+        hlctdp.InputError, match=f"futures, which the method {method} does not take; use the method .*F3"
     ):
         hlctdp.solve(hlctdp.read_instance(CASES / "futures/case01.json"), method=method)
 

@@ -28,6 +28,7 @@ def test_records_that_are_made_on_demand_are_plain_tuples():
         "destination": "4",
         "level": 1,
         "hubs": ("2", "3"),
+        "future": None,
     }
     assert len(replace(instance, commodities=instance.commodities[:1]).commodity_table) == 1
 

@@ -22,7 +22,7 @@ STARTS = STORE / "starts"
 COMMAND = (sys.executable, "-P", "-m", "hlctdp")
 """The `hlctdp` command of the Python that runs Snakemake, whether or not it is on the PATH."""
 DEFAULT_CAMPAIGN = "quick"
-TABLES = ("runs", "hubs", "routes", "bounds", "nodes")
+TABLES = ("runs", "hubs", "routes", "bounds", "nodes", "futures")
 """The names of the Parquet files, which a job can know without importing their schemas."""
 
 

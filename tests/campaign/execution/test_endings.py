@@ -104,7 +104,7 @@ def test_a_fault_of_the_machine_is_no_error_of_the_method(fault, words):
     (flag := Path("flag").absolute()).touch()
     plan = own(f"import os; report(NONE); if os.path.exists({str(flag)!r}): {fault}")
     assert words in solve(*ids(plan))
-    assert (only_row(plan)["finished"], only_row(plan)["objective"]) == (False, 0)
+    assert (only_row(plan)["finished"], only_row(plan)["status"]) == (False, "missing")
     flag.unlink()
     assert solve(*ids(plan)) is None and only_row(plan)["status"] == "feasible"
 

@@ -35,7 +35,7 @@ SCRIPTS = {
     "hog": f"for i in 1 2 3; do ({HOG} & echo $! >> pids); done; sleep 60",
     "flood": 'echo first; head -c 1073741824 /dev/zero; echo last; cp best.json "$2"',
     "half": 'head -c 60 best.json > "$2"',
-    "signal": 'echo "{}" > "$1"; kill -TERM 0',
+    "signal": 'echo "{}" > "$1"; kill -ALRM 0',
     "boast": 'cp boast.json "$2"',
     "modest": 'cp modest.json "$2"',
 }
@@ -130,7 +130,7 @@ def test_a_crash_keeps_the_best_solution_and_names_the_exception(rows):
 
 def test_a_method_that_signals_its_group_and_spoils_its_input_harms_only_its_own_run(rows):
     assert outcome(rows["signal"]) == ("error", None, None, None)
-    assert "signal 15" in rows["signal"]["reason"]
+    assert "signal 14" in rows["signal"]["reason"]
     assert read_instance(instance_path(rows["signal"]["instance_id"])).commodities
 
 

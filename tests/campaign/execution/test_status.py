@@ -10,6 +10,7 @@ from hlctdp.campaign.execution.status import status_json, status_text
 from hlctdp.campaign.slurm.submissions import Submission
 from hlctdp.campaign.store import records
 from hlctdp.campaign.store.folders import RunFolder, controllers
+from hlctdp.campaign.store.plan import Plan
 from tests.campaign.project import EASY, ids, plan_of
 
 pytestmark = pytest.mark.usefixtures("project")
@@ -81,7 +82,6 @@ def test_a_full_disk_is_named_and_memory_is_not_blamed(runs, monkeypatch):
 def test_the_time_left_goes_by_the_limit_and_then_by_the_finished_runs(runs):
     assert status()["seconds_left"] == 8 * 601
     record = {
-        "spec": {},
         "status": "optimal",
         "objective": 1,
         "bound": 1,
@@ -89,8 +89,9 @@ def test_the_time_left_goes_by_the_limit_and_then_by_the_finished_runs(runs):
         "versions": {},
         "attempts": 1,
     }
-    for run_id, seconds in zip(runs, (49, 69), strict=False):
-        records.save(RunFolder(run_id).record_path, record | {"seconds": seconds})
+    for run, seconds in zip(Plan.load("x").runs, (49, 69), strict=False):
+        found = {"spec": run.spec.content(), "seconds": seconds}
+        records.save(RunFolder(run.spec.run_id).record_path, record | found)
     assert "Time left: about 6 minutes with one run at a time" in status_text("x")
     on_a_node(runs[2], None)
     on_a_node(runs[3], None)

@@ -73,7 +73,7 @@ def test_a_file_that_changes_between_planning_and_storing_is_refused():
     Path("tabu").write_text("rebuilt")
     with pytest.raises(InputError, match="tabu: the file changed after planning"):
         prepare(plan)
-    assert [path.name for path in METHODS.iterdir()] == [plan.runs[0].spec.method_id]
+    assert [path.parent.name for path in METHODS.glob("*/method.json")] == [plan.runs[0].spec.method_id]
 
 
 def test_a_method_that_is_not_listed_is_not_read_and_gets_a_note():

@@ -48,6 +48,7 @@ def sbatch():
     executor = object.__new__(SlurmExecutor)
     executor.run_uuid, executor.executor_settings = "ours", ExecutorSettings(status_command="squeue")
     executor.workflow = SimpleNamespace(workdir_init=".", resource_settings=ResourceSettings())
+    executor._failed_nodes = set()
     return Sbatch(executor)
 
 
@@ -114,7 +115,7 @@ def test_a_command_that_is_absent_or_slow_gives_one_warning(stand_in, monkeypatc
     ],
 )
 def test_only_what_can_never_run_is_refused(cluster, sbatch, resources, refusal, fatal, words):
-    cluster("sbatch", otherwise=f"echo {refusal} >&2; exit 1")
+    cluster("sbatch", {"--version": "slurm 22"}, otherwise=f"echo {refusal} >&2; exit 1")
     (finding,) = check([Sample(1, resources)], sbatch)
     assert (finding.fatal, words in finding.text) == (fatal, True)
 
@@ -169,7 +170,8 @@ def test_the_profile_wins_over_the_shell(sbatch, monkeypatch):
 
 
 def test_a_job_that_an_unknown_limit_finds_too_long_asks_for_less(cluster, sbatch):
-    cluster("sbatch", {"*-t?[0-9]\\ *": ""}, otherwise="echo QOSMaxBillingMinutesPerJob >&2; exit 1")
+    taken = {"--version": "slurm 22", "*-t?[0-9]\\ *": ""}
+    cluster("sbatch", taken, otherwise="echo QOSMaxBillingMinutesPerJob >&2; exit 1")
     assert check([solve_sample(runs=50)], sbatch) == []
     assert 4 <= sbatch.order(solve_sample(runs=50)).minutes < 10
     assert check([solve_sample(time_limit=3600)], sbatch)[0].fatal
