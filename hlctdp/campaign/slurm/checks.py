@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from hlctdp.campaign.planning.resources import Job
-from hlctdp.campaign.slurm.commands import NoAnswerError, RefusedError
+from hlctdp.campaign.slurm.commands import NoAnswerError, OutageError, RefusedError, ask
 from hlctdp.campaign.slurm.limits import JobLimits
 from hlctdp.campaign.slurm.queue import is_full
 from hlctdp.campaign.slurm.sbatch import Order, Sample, Sbatch
@@ -102,6 +102,8 @@ def trial(sample: Sample, sbatch: Sbatch) -> list[ClusterFinding]:
             return [
                 ClusterFinding(f"No node can take a job now, as during maintenance ({error}).", fatal=False)
             ]
+        if _is_said_without_a_job(words):
+            raise OutageError(words) from None
         advice = f"Check slurm_partition, slurm_account and qos {_PROFILE}."
         if "mem" in words.lower() and order.resources.get("mem_mb"):
             advice += (
@@ -109,3 +111,12 @@ def trial(sample: Sample, sbatch: Sbatch) -> list[ClusterFinding]:
             )
         return [ClusterFinding(f"Slurm refuses the job: {error}. {advice}")]
     return []
+
+
+def _is_said_without_a_job(words: str) -> bool:
+    """The fault is then the site's, whatever the words are."""
+    try:
+        ask("sbatch", "--version")
+    except NoAnswerError as error:
+        return str(error) == words
+    return False

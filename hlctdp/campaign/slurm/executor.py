@@ -20,6 +20,7 @@ from hlctdp.campaign.slurm import checks
 from hlctdp.campaign.slurm.commands import NoAnswerError, OutageError, ask, on_cluster, user
 from hlctdp.campaign.slurm.interrupts import repeat_ctrl_c_until
 from hlctdp.campaign.slurm.job_script import ScriptingExecutor, runs_of, sample_of
+from hlctdp.campaign.slurm.limits import barred_names
 from hlctdp.campaign.slurm.placement import placement_of
 from hlctdp.campaign.slurm.queue import (
     CUT_OFF,
@@ -236,7 +237,7 @@ class Executor(ScriptingExecutor):
             self._tell(
                 entry.words, f"Slurm job {number} has waited for over a minute. Slurm says: {entry.words}"
             )
-            if self._never_starts(job, entry) and self._scancel(number, cluster=cluster):
+            if self._never_starts(job, number, entry) and self._scancel(number, cluster=cluster):
                 state, cause = "FAILED", f"Slurm job {number} could never start ({entry.reason})"
                 verdict = self._after_cancelling(job, entry, cause)
             elif tracker.stuck(number) and self._scancel(number, cluster=cluster):
@@ -254,17 +255,19 @@ class Executor(ScriptingExecutor):
             self.report_job_error(info, f"{cause}. Its log is {log}\n{tail}", aux_logs=[str(log)])
         return verdict
 
-    def _never_starts(self, job: Any, entry: Entry) -> bool:
+    def _never_starts(self, job: Any, number: str, entry: Entry) -> bool:
         """With several partitions, Slurm gives the reason of just one of them."""
         if not self._tracker(job).steady() or "," in (placement_of(job.resources).partition or ""):
             return False
         if entry.never_starts or entry.state != "PENDING":
             return entry.never_starts
         # Slurm has countless reasons. A job is hopeless if Slurm would now refuse it, and for that reason.
-        key, now = (entry.reason, placement_of(job.resources)), time.monotonic()
+        key, now = (entry.reason, placement := placement_of(job.resources)), time.monotonic()
         if now >= self._next_trial.get(key, 0):
             with contextlib.suppress(NoAnswerError):
                 if (refusal := checks.refusal(sample_of(job), self.sbatch)) and entry.agrees_with(refusal):
+                    return True
+                if entry.names_any(barred_names(number, placement.cluster)):
                     return True
             self._next_trial[key] = now + REPEAT_SECONDS
         return False

@@ -88,6 +88,19 @@ def allocation_mb() -> int | None:
     return None if memory_mb == UNDECLARED_MB else memory_mb
 
 
+def barred_names(job: str, cluster: str | None) -> set[str]:
+    """The job's QOS and account, if its partition does not admit them. Not every site's `sbatch` checks."""
+    show = ("scontrol", *on_cluster(cluster), "--all", "-o", "show")
+    facts = _settings(ask(*show, "job", job))
+    lists = dict(re.findall(r"(\w+)=(\S*)", ask(*show, "partition", facts.get("Partition", ""))))
+    return {
+        name
+        for name, kind in ((facts.get("QOS", ""), "Qos"), (facts.get("Account", ""), "Accounts"))
+        if name in lists.get(f"Deny{kind}", "(none)").split(",")
+        or not {name, "ALL"} & set(lists.get(f"Allow{kind}", "ALL").split(","))
+    }
+
+
 class _Questions:
     """Asks Slurm about one placement. A command that has failed once is not tried again."""
 

@@ -57,6 +57,9 @@ class Entry:
         words = {word.lower() for word in re.findall(r"QOS|[A-Z]?[a-z]{5,}", self.reason)}
         return any(word in refusal.lower() for word in words) and "not available" not in refusal
 
+    def names_any(self, names: set[str]) -> bool:
+        return not names.isdisjoint(re.split(r"[\s(),]+", self.reason.strip(" ()")))
+
     @property
     def words(self) -> str:
         return self.state if self.reason in ("", "None") else self.reason

@@ -17,7 +17,6 @@ from hlctdp.campaign.planning.waiting import OVERDUE_SECONDS
 from hlctdp.campaign.slurm.commands import (
     NoAnswerError,
     OutageError,
-    RefusedError,
     SlowError,
     ask,
     on_cluster,
@@ -109,17 +108,9 @@ class Sbatch:
         return possible
 
     def trial(self, order: Order) -> None:
-        """Raises a RefusedError if Slurm would not take the job, and another error if it takes none."""
+        """Raises a RefusedError if Slurm would not take the job."""
         call = self._call(order, "trial", os.devnull).replace("sbatch ", "sbatch --test-only ", 1)
-        try:
-            ask(f"{call} --wrap=true", shell=True)
-        except RefusedError as error:
-            try:
-                ask("sbatch", "--version")
-            except NoAnswerError as other:
-                if str(other) == str(error):  # the fault is the same without a job
-                    raise OutageError(str(error)) from None
-            raise
+        ask(f"{call} --wrap=true", shell=True)
 
     def is_to_blame(self, order: Order) -> bool:
         """Whether Slurm refuses this job, while it would still take the last one that it took."""

@@ -12,7 +12,7 @@ from hlctdp.campaign.internals import SlurmExecutor
 from hlctdp.campaign.planning.resources import Job, Machine, Request
 from hlctdp.campaign.slurm import commands
 from hlctdp.campaign.slurm.checks import check
-from hlctdp.campaign.slurm.limits import Placement, read_limits
+from hlctdp.campaign.slurm.limits import Placement, barred_names, read_limits
 from hlctdp.campaign.slurm.sbatch import Sample, Sbatch
 from tests.campaign.project import run
 
@@ -159,6 +159,21 @@ def test_the_limits_of_a_hidden_partition_are_read(stand_in):
     stand_in("sinfo", {"*-p?secret*": "8000 4 s1"})
     limits = read_limits(Placement(partition="secret"))
     assert (limits.minutes.known, limits.memory_mb.known) == (30, 8000)
+
+
+@pytest.mark.parametrize(
+    ("lists", "barred"),
+    [
+        ("AllowAccounts=ALL AllowQos=ALL", set()),
+        ("AllowAccounts=maths,physics AllowQos=normal,short", {"long"}),
+        ("DenyAccounts=maths,physics DenyQos=longer", {"physics"}),
+    ],
+)
+def test_a_partition_bars_a_job_by_its_qos_or_its_account(stand_in, lists, barred):
+    stand_in(
+        "scontrol", {"*job?7": "JobId=7 Account=physics QOS=long Partition=cpu", "*partition?cpu": lists}
+    )
+    assert barred_names("7", None) == barred
 
 
 def test_the_profile_wins_over_the_shell(sbatch, monkeypatch):
