@@ -4,6 +4,7 @@ Neither scheduler is run. Their commands are scripts that pass the job on to the
 """
 
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -44,7 +45,7 @@ def test_a_killed_job_is_noticed_and_tried_again():
         succeeds(snakemake)
     assert outcomes() == [("optimal", 2), ("optimal", 1)]
     output = snakemake.log.read_text()
-    assert "was killed" in output
+    assert re.search("was killed|failed with code (137|143)", output)  # Slurm kills its processes one by one
     assert "slurm" not in output.lower().replace(str(Path.cwd()).lower(), "")
     assert "select=1:ncpus=1:mem=1000mb -l walltime=1680" in Path("asked").read_text()
 
