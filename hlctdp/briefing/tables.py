@@ -116,17 +116,7 @@ def hub_records(found: Findings, words: Words) -> list[Record]:
     records = []
     for node in {**uses, **before}:
         new, old = uses[node].level if node in uses else 0, before.get(node, 0)
-        change = (
-            "keep"
-            if new == old
-            else "open"
-            if not old
-            else "close"
-            if not new
-            else "enlarge"
-            if new > old
-            else "shrink"
-        )
+        change = _change(old, new)
         if old and new and found.today and found.today.profit is None:
             change = "keep"
         records.append(
@@ -136,6 +126,15 @@ def hub_records(found: Findings, words: Words) -> list[Record]:
             | {"in_all_alternatives": "yes" if node in found.in_all else "no"}
         )
     return records
+
+
+def _change(old: int, new: int) -> str:
+    """From one level of a hub to another, where 0 is closed."""
+    if new == old:
+        return "keep"
+    if not (old and new):
+        return "open" if new else "close"
+    return "enlarge" if new > old else "shrink"
 
 
 def _future_profits(found: Findings) -> Iterator[Record]:

@@ -228,11 +228,8 @@ class Executor(ScriptingExecutor):
             return verdict
         if entry is None or self._stopping.is_set():
             return "wait"
-        state, cause, cluster = (
-            entry.state,
-            describe_end(number, entry.state),
-            placement_of(job.resources).cluster,
-        )
+        state, cause = entry.state, describe_end(number, entry.state)
+        cluster = placement_of(job.resources).cluster
         if verdict == "wait" and tracker.overdue():
             self._tell(
                 entry.words, f"Slurm job {number} has waited for over a minute. Slurm says: {entry.words}"
