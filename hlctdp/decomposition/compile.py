@@ -72,7 +72,10 @@ def _turn() -> Iterator[None]:
 
 def _call_every_kernel() -> None:
     hubs = [Hub(node, (HubLevel(3, 1, 0),)) for node in "ab"]
-    commodities = [Commodity(i, j, (DemandLevel(w, 9),)) for i, j, w in (("a", "b", 2), ("b", "a", 1.5))]
+    commodities = [
+        Commodity(i, j, (DemandLevel(w, 9, 9),), required=w < 2)
+        for i, j, w in (("a", "b", 2), ("b", "a", 1.5))
+    ]
     matrix = 1 - np.eye(2)
     toy = Instance(
         nodes=("a", "b"),

@@ -56,6 +56,7 @@ class Data:
     source: Ints  # (C,) each one's position in the instance
     may_fill: Bools  # (S,) a price for the capacity of any other site would only be noise
     failed: Bools  # (K,)
+    required_deadline: Floats | None = None  # (n, n) some route must run within it. A sample keeps all
     tail: Tail = Tail(np.ones(1), 1.0)  # noqa: RUF009
     kind: int = 0  # futures of one kind have the same commodities
     stride: int = 0  # by which each future counts on the positions in `source`
@@ -126,6 +127,7 @@ class Data:
                 network, base=one.base / money, places=places, switch_cost=switch_cost, kind=number,
                 capacity=_usable(capacity, one.rows.demand) / load, source=arrays.commodity[one.kept],
                 commodities=one.rows.times(*np.outer([1 / load, 1 / money], np.ones(len(one.kept)))),
+                required_deadline=_required_deadline(one.rows, len(network.first_cost), NO_DEADLINE),
             )
             for number, one in enumerate(kinds)
         ]  # fmt: skip
@@ -150,6 +152,7 @@ class Data:
             hub_node=np.where(failed, nowhere, self.hub_node),
             first_time=first,
             last_time=last,
+            required_deadline=_required_deadline(self.commodities, len(first), np.inf),
         )
 
     @property
@@ -273,16 +276,17 @@ class Data:
         return demand
 
     @cached_property
-    def required_deadline(self) -> Floats | None:
-        """By origin and destination, a time within which some route must run, or None if there is none."""
-        rows = self.commodities.take(np.flatnonzero(self.commodities.required))
-        if (latest := rows.deadline.max(axis=1)).min(initial=np.inf) >= (
-            np.inf if self.failed.any() else NO_DEADLINE
-        ):
-            return None
-        deadline = np.full((len(self.first_cost),) * 2, np.inf)
-        np.minimum.at(deadline, (rows.origin, rows.destination), latest * (1 + 1e-12))
-        return deadline
+    def has_deadlines(self) -> bool:
+        return any(future.required_deadline is not None for future in self.futures)
+
+    @cached_property
+    def pairs_by_haste(self) -> Ints:
+        """Where `required_deadline` is finite, as flat positions, from the pair with least time to spare."""
+        if (deadline := self.required_deadline) is None:
+            return np.empty(0, np.int64)
+        pairs = np.flatnonzero(deadline < np.inf)
+        spare = deadline.flat[pairs] - min_plus(self.first_time, self.last_time.T).flat[pairs]
+        return np.asarray(pairs[spare.argsort(kind="stable")])
 
     @cached_property
     def site_group(self) -> Ints:
@@ -325,6 +329,16 @@ class Data:
         dearest = sum(leg.max(initial=0) for leg in (self.first_cost, self.transfer_cost, self.last_cost))
         routed = rows.rate[rows.outside < 0].max(axis=1).sum() * dearest
         return float(1.001 * (rows.outside[~rows.required].clip(max=0).sum() - routed) - 1)
+
+
+def _required_deadline(rows: Commodities, nodes: int, idle: float) -> Floats | None:
+    """By origin and destination, or None if none is below the `idle` one that every route keeps."""
+    rows = rows.take(np.flatnonzero(rows.required))
+    if (latest := rows.deadline.max(axis=1)).min(initial=np.inf) >= idle:
+        return None
+    deadline = np.full((nodes, nodes), np.inf)
+    np.minimum.at(deadline, (rows.origin, rows.destination), latest * (1 + 1e-12))
+    return deadline
 
 
 def _link_costs(arrays: Arrays) -> tuple[Floats, Floats]:

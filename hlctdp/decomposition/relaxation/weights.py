@@ -14,9 +14,10 @@ from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.relaxation.multipliers import BlockState
 from hlctdp.problem.arrays import Floats
 
-LEAST, MOST = 0.2, 20.0
+LEAST, MOST, GROWTH = 0.2, 20.0, 6.0
 """A weight is at least this share of the commodity's scale, and of all that it pays. It rises above the scale
-only as far as this multiple of the dearest toll."""
+only as far as a multiple of the dearest toll. That multiple grows with the toll's share of the scale, up to
+the most, since a high weight widens the working set."""
 MAX_WEIGHT = 1e20
 
 
@@ -58,4 +59,5 @@ def reweigh(
         weight = block.weight[c]
         ratio = (balance * np.sqrt(dual) / weight + still) / (np.sqrt(primal) + still)
         weight *= max(ratio, 0.1) ** speed if np.isfinite(ratio) else 1.0
-        block.weight[c] = min(max(weight, LEAST * scale[c]), max(scale[c], MOST * dearest), MAX_WEIGHT)
+        most = max(scale[c], dearest * min(MOST, GROWTH * dearest / scale[c]))
+        block.weight[c] = min(max(weight, LEAST * scale[c]), most, MAX_WEIGHT)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hlctdp.decomposition.leaves.knapsack.search import Spent
 from hlctdp.decomposition.tree.networks import Evaluation, Networks
-from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
+from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional, on_time
 from hlctdp.problem.arrays import Floats, Ints
 
 LISTING_WORK = 60
@@ -44,7 +44,7 @@ class LocalSearch:
         current, guide = self._evaluate(networks, sites), networks.guide
         around, failures, move = list(self._neighbours(sites, rounding)), 0, 0
         while failures < len(around) and self._effort > 0:
-            other, before = around[move % len(around)], networks.effort
+            other, before = on_time(self._data, around[move % len(around)], rounding.y), networks.effort
             guess, is_better = self._guess(sites, current.prices, other), True
             if guide is not None:
                 least = self._evaluate(guide, sites).bound - self._tuning.sampling_error * abs(current.bound)

@@ -120,7 +120,8 @@ class Tree:
                 on_bound(bounds.total)
             latest, passes = relaxation.active_bounds.total, len(trail) - 1
             gap = min(trail[-1], latest) - max(cutoff, relaxation.floor)
-            wanted = min(gap, max(tuning.widest_gap, tuning.far * (node.bound - latest)))
+            far = tuning.far * (node.bound - latest) if len(relaxation.inactive) else 0.0
+            wanted = min(gap, max(tuning.widest_gap, far))
             is_falling = passes > 0 and tuning.patience * (trail[-2] - trail[-1]) >= wanted
             is_unsettled = latest > min(node.bound, trail[-1]) + gap / 10  # it has yet to regain a bound
             goes_on = passes < node.min_passes or (

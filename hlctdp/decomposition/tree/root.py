@@ -7,10 +7,11 @@ import numpy as np
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region, run_starts
+from hlctdp.decomposition.relaxation.multipliers import positions
 from hlctdp.decomposition.relaxation.solver import Point
 from hlctdp.decomposition.tree.networks import Networks
 from hlctdp.decomposition.tree.nodes import Node, Tree, most_promising
-from hlctdp.decomposition.tree.rounding import Rounding
+from hlctdp.decomposition.tree.rounding import Rounding, on_time
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Ints
 
@@ -47,10 +48,11 @@ def greedy_hubs(data: Data, region: Region) -> tuple[Ints, int]:
 
 def first_networks(data: Data, region: Region, hubs: Ints, count: int) -> Iterator[Ints]:
     """The first `count` hubs, and then ever more. Each time at their largest, and at their fastest."""
-    hub = data.site_hub[region.sites]
+    hub, liking = data.site_hub[region.sites], np.zeros(len(data.site_hub))
+    liking[region.sites] = 1 - positions(hub, hubs, 0) / len(hubs) / 2
     while True:
-        yield np.sort(region.sites[hub.searchsorted(hubs[:count], side="right") - 1])
-        yield np.sort(region.sites[hub.searchsorted(hubs[:count])])
+        yield on_time(data, region.sites[hub.searchsorted(hubs[:count], side="right") - 1], liking)
+        yield on_time(data, region.sites[hub.searchsorted(hubs[:count])], liking)
         if count >= min(region.max_hubs, len(hubs)):
             return
         count = min(2 * count, region.max_hubs)

@@ -7,6 +7,7 @@ import numpy as np
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region, run_starts
+from hlctdp.decomposition.relaxation.covering import unmet_covers
 from hlctdp.decomposition.switches import ON, UNDECIDED
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
@@ -33,7 +34,7 @@ class Rounding(NamedTuple):
         opened = np.add.reduceat(y[sites], first) + region.forced[hub[first]]
         count = np.clip(round(own.sum()), max(region.min_hubs, region.forced.sum(), 1), region.max_hubs)
         likeliest = sites[np.lexsort((-y[sites], hub))[first]]
-        return cls(own, switched, np.sort(likeliest[np.argsort(-opened, kind="stable")[:count]]))
+        return cls(own, switched, on_time(data, likeliest[np.argsort(-opened, kind="stable")[:count]], own))
 
     def given_hubs(self, data: Data) -> Floats:
         """`switched`, with each link as a share of how far both its hubs are open, or 1 if they are not."""
@@ -57,6 +58,27 @@ class Rounding(NamedTuple):
         switches, is_waiting = region.switches.copy(), region.switches == UNDECIDED
         switches[_likeliest(self.switched * is_waiting, data.tuning.guessing.dive_share)] = ON
         return replace(region, switches=switches).narrowed(data)
+
+
+def on_time(data: Data, sites: Ints, y: Floats) -> Ints:
+    """These sites, sorted, with those that their unmet covers call for. Where y is high, it is preferred.
+
+    A new site takes the place of its hub's other level or, if the hubs are too many, of the least open one.
+    """
+    hub, liking = data.site_hub, (y + NEARLY) * data.site_exists
+    is_open, is_new = np.isin(np.arange(len(hub)), sites), np.zeros(len(hub), np.bool_)
+    while data.has_deadlines:
+        order = np.lexsort((-liking, ~is_open))[: data.site_exists.sum()]
+        called = unmet_covers(data, is_open.astype(float), order).sum(axis=0) * liking * ~is_new
+        if not called[site := called.argmax()]:
+            break
+        is_open[hub == hub[site]] = False
+        is_open[site] = is_new[site] = True
+        if is_open.sum() > data.max_hubs:
+            if not len(spare := np.flatnonzero(is_open & ~is_new & ~data.hub_required[hub])):
+                return np.sort(sites)
+            is_open[spare[liking[spare].argmin()]] = False
+    return np.flatnonzero(is_open)
 
 
 def _likeliest(values: Floats, share: float) -> Bools:

@@ -127,7 +127,8 @@ class _Root:
             search.networks.evaluate(search.networks.network(sites, guess=guess), data.floor, guess)
             if search.incumbent.profit > -math.inf:
                 break
-        root = root_node(data, region, hubs[: count + data.tuning.branching.spare_hubs])
+        first = data.site_hub[next(first_networks(data, region, hubs, count))]
+        root = root_node(data, region, np.append(first, hubs[: count + data.tuning.branching.spare_hubs]))
         rounding = None
         for sample in search.samples if not region.has_its_sites else ():
             root, latest = solve_sample(root, sample, search.share)
