@@ -100,8 +100,6 @@ class Guessing(Record):
     """How many of the closest hubs may take an open hub's place."""
     worth_improving: Fraction = 0.02
     """A network that is further below the best one, as a share, rarely leads to a better one."""
-    reallocations: int = 4
-    """How often the places may move to better hubs at once. Later rounds mostly undo each other."""
     dive_share: Fraction = 0.25
     """Each step of a dive makes this share of the fractional choices that lean to "yes"."""
     dive_work: Fraction = 0.2
@@ -111,6 +109,37 @@ class Guessing(Record):
     first_effort: int = 600_000
     moves_per_node: float = 2.0
     """Moves times commodities at first, and moves for each node. They keep it a small part of the time."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clustering(Record):
+    """The search for good solutions under single allocation."""
+
+    nearest: int = 4
+    """How many hubs a place tries in a sweep. If there are more, the last is drawn at random."""
+    sweeps: int = 6
+    price_rounds: int = 12
+    tolerance: float = 2e-4
+    """The most sweeps for one set of sites, and rounds before each. A smaller change of profit is noise."""
+    slope: float = 0.7
+    fine: float = 3.0
+    """As multiples of what is at stake for a unit of demand: the price that halves a load, and the highest."""
+    tight: Fraction = 0.9
+    least_fine: Fraction = 0.01
+    """If hard load fills so much of a hub, a sweep with a lower fine comes first, so that places can trade."""
+    hope: float = 3.0
+    """Sweeps go on if this many times the last one's change would be enough."""
+    temperature: float = 2e-3
+    """A loss of this much is accepted about one time in three."""
+    patience: int = 15
+    """After so many failures for each hub, it starts again from the LP's solution."""
+    close: float = 3e-3
+    """A layout this close to the LP is left to the tree."""
+    first_work: int = 1000
+    """For each commodity. It is enough for about 50 sets of sites."""
+    work: Fraction = 0.15
+    reward: float = 30.0
+    """It gets this much work for each unit that the tree takes, and for each that finds a best solution."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,6 +179,7 @@ class Tuning(Record):
     gradient: Gradient = field(default_factory=Gradient)
     branching: Branching = field(default_factory=Branching)
     guessing: Guessing = field(default_factory=Guessing)
+    clustering: Clustering = field(default_factory=Clustering)
     small: Small = field(default_factory=Small)
     packing: Packing = field(default_factory=Packing)
     least_scale: Fraction = 0.25

@@ -38,7 +38,7 @@ class LocalSearch:
         if (bound := self._evaluate(networks, sites).bound) > self._best_bound:
             self._best_bound = bound
             if bound > networks.incumbent.cutoff:
-                yield from networks.dive(networks.network(sites, switched=self._switched))
+                yield from networks.dive(networks.network(sites, self._switched))
 
     def _descend(self, networks: Networks, sites: Ints, rounding: Rounding) -> Generator[Spent, None, Ints]:
         current, guide = self._evaluate(networks, sites), networks.guide
@@ -69,7 +69,7 @@ class LocalSearch:
     def _evaluate(
         self, networks: Networks, sites: Ints, enough: float = -math.inf, guess: Floats | None = None
     ) -> Evaluation:
-        return networks.evaluate(networks.network(sites, enough, guess, self._switched), enough, guess)
+        return networks.evaluate(networks.network(sites, self._switched), enough, guess)
 
     def _guess(self, sites: Ints, prices: Floats, other: Ints) -> Floats:
         """Each site of the other network gets the price of the nearest of these."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from hlctdp.decomposition.clusters.settling import Layout, Settler
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.incumbent import Incumbent
 from hlctdp.decomposition.leaves.knapsack.search import Spent
@@ -11,7 +12,6 @@ from hlctdp.decomposition.leaves.leaf import Leaf
 from hlctdp.decomposition.leaves.network_lp import NetworkLP
 from hlctdp.decomposition.leaves.solver import LeafSolver
 from hlctdp.decomposition.region import Region
-from hlctdp.decomposition.tree.allocation import reallocated
 from hlctdp.decomposition.workers import Share
 from hlctdp.problem.arrays import Floats, Ints
 
@@ -34,43 +34,36 @@ class Networks:
         self.data, self.incumbent, self._share, self.guide = data, incumbent, share, guide
         self._listed = 0
         self._known: dict[bytes, Evaluation] = {}
-        self._allocated: dict[bytes, tuple[Region, float]] = {}
+        self.settler, self._layout = Settler(data), Layout.of(data, data.site_hub[:0])
 
     @property
     def effort(self) -> int:
         """The commodities of all evaluations so far, with those of the guide."""
         return self._listed + (self.guide.effort if self.guide else 0)
 
-    def network(
-        self,
-        sites: Ints,
-        enough: float = -math.inf,
-        guess: Floats | None = None,
-        switched: Floats | None = None,
-    ) -> Region:
-        """A good network with these sites, near `switched`, unless it seems to earn no more than `enough`."""
-        if not self.data.places:
-            return Region.network(self.data, sites, switched)
-        network, tried = self._allocated.get(sites.tobytes()) or (
-            Region.network(self.data, sites, switched),
-            math.inf,
-        )
-        if enough < tried:
-            prices = self.evaluate(network).prices if guess is None else guess
-            network = reallocated(self.data, network, prices, enough)
-            self._allocated[sites.tobytes()] = network, enough
-            self._listed += len(self.data.source)
-        return network
+    def network(self, sites: Ints, switched: Floats | None = None) -> Region:
+        """A good network with these sites, near `switched`."""
+        if self.data.places:
+            switched = self.settler.settled(Layout.of(self.data, sites, switched)).switched(self.data)
+        return Region.network(self.data, sites, switched if len(self.data.switch_cost) else None)
+
+    def adopt(self, layout: Layout) -> Iterator[Spent]:
+        """Look for a solution like this."""
+        network = Region.network(self.data, layout.sites, layout.switched(self.data))
+        guess, cutoff = layout.mu[:, self.data.site_hub[layout.sites]], self.incumbent.cutoff
+        self._layout = layout
+        self._known.pop(_key(network), None)
+        if self.evaluate(network, cutoff, guess if self.data.stated_futures else guess[0]).bound > cutoff:
+            yield from self.dive(network)
 
     def evaluate(self, network: Region, enough: float = -math.inf, guess: Floats | None = None) -> Evaluation:
         """The LP's bound, or a weaker one of at most `enough`. The incumbent is offered a solution."""
-        key = network.sites.tobytes() + network.switches[:, network.forced].tobytes()
-        known = self._known.get(key)
+        known = self._known.get(key := _key(network))
         if known is not None and (known.solved or known.bound <= enough):
             return known
         if known is not None:
             guess = known.prices
-        elif self.guide is not None:
+        elif self.guide is not None and (guess is None or not self.data.places):
             guess = self.guide.evaluate(network, guess=guess).prices
         self._known[key] = self._solve(network, enough, guess)
         return self._known[key]
@@ -90,3 +83,7 @@ class Networks:
     def leaf(self, network: Region) -> Leaf:
         lp = NetworkLP(self.data, network, self._share)
         return Leaf(lp, lp.at(self.evaluate(network).prices), self.incumbent)
+
+
+def _key(network: Region) -> bytes:
+    return network.sites.tobytes() + network.switches[:, network.forced].tobytes()

@@ -82,7 +82,7 @@ class Tree:
         y = np.zeros(len(data.site_hub))
         y[relaxation.sites] = relaxation.mean_y
         rounding, active = (
-            Rounding.of(data, region, y, relaxation.switched()),
+            Rounding.of(data, region, y, relaxation.switched(), relaxation.active_bounds.total),
             node.active | region.forced,
         )
         entering = np.empty(0, np.int64)

@@ -19,14 +19,14 @@ class Operation:
     """The `parts` are those instances. Futures that differ only in the failure of closed hubs share one."""
 
     def __init__(self, data: Data, network: Region) -> None:
-        self._data, self._hubs = data, data.site_hub[network.sites]
-        self.first, self.group = data.groups(self._hubs)
-        self.working = [~data.futures[f].failed[self._hubs] for f in self.first]
+        self._data, self.hubs = data, data.site_hub[network.sites]
+        self.first, self.group = data.groups(self.hubs)
+        self.working = [~data.futures[f].failed[self.hubs] for f in self.first]
         self.parts = [
             _fixed(data.futures[f], network, network.sites[w])
             for f, w in zip(self.first, self.working, strict=True)
         ]
-        self._hub_cost = float(data.setup_cost[network.sites].sum()) + data.cost_of_pairs(self._hubs)
+        self._hub_cost = float(data.setup_cost[network.sites].sum()) + data.cost_of_pairs(self.hubs)
         self._link_cost = float(data.link_cost[network.switches == ON].sum())
 
     def bound(self, bounds: Sequence[float] | Floats) -> float:
@@ -47,13 +47,13 @@ class Operation:
             return
         routes = [one.routes.copy() for one in found]
         for rows, working in zip(routes, self.working, strict=True):
-            rows[:, 1:3] = self._hubs[working][rows[:, 1:3]]
+            rows[:, 1:3] = self.hubs[working][rows[:, 1:3]]
         if len(links := data.link_cost):
             profit -= links.ravel()[
                 np.unique(np.concatenate([rows[:, 1] * len(links) + rows[:, 2] for rows in routes]))
             ].sum()
         each = [routes[group] + [f * data.stride, 0, 0, 0] for f, group in enumerate(self.group)]
-        incumbent.offer(Found(float(profit), self._hubs, np.concatenate(each)))
+        incumbent.offer(Found(float(profit), self.hubs, np.concatenate(each)))
 
     def _earnings(self, values: Sequence[float] | Floats) -> Floats:
         return np.asarray(np.array(values)[self.group] + self._data.bases)
@@ -78,7 +78,7 @@ class FutureNetworks(Networks):
                     max(part.incumbent.profit, 2 * part.data.floor), np.empty(0), True, part.incumbent.profit
                 )
             start = prices[g, working] if guess is not None else prices[g - 1, working] if g else None
-            found = part.evaluate(part.network(np.arange(working.sum()), guess=start), enough, start)
+            found = part.evaluate(self._network(operation, g, part), enough, start)
             prices[g, working] = found.prices
             return found
 
@@ -98,7 +98,7 @@ class FutureNetworks(Networks):
         for g, (part, working) in enumerate(zip(parts, operation.working, strict=True)):
             if working.any():
                 start = prices[operation.first[g], working]
-                networks[g] = part.network(np.arange(working.sum()), guess=start)
+                networks[g] = self._network(operation, g, part)
                 part.evaluate(networks[g], guess=start)
                 yield 0, 100 * part.data.size + 1
         while True:
@@ -109,6 +109,13 @@ class FutureNetworks(Networks):
                 break
             yield from parts[g].dive(networks.pop(g))
         operation.offer([part.incumbent.best for part in parts], self.incumbent)
+
+    def _network(self, operation: Operation, g: int, part: Networks) -> Region:
+        """Its places start where the latest layout has them."""
+        hubs = operation.hubs[operation.working[g]]
+        return part.network(
+            np.arange(len(hubs)), 1.0 * (self._layout.home[operation.first[g], :, None] == hubs)
+        )
 
     def _networks(self, operation: Operation) -> list[Networks]:
         slack = self.incumbent.slack_below(math.inf)

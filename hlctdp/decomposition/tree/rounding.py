@@ -25,16 +25,18 @@ class Rounding(NamedTuple):
     y: Floats  # by site of the instance
     switched: Floats  # how far each switch is on
     sites: Ints
+    value: float  # about what the LP earns
 
     @classmethod
-    def of(cls, data: Data, region: Region, y: Floats, switched: Floats) -> "Rounding":
+    def of(cls, data: Data, region: Region, y: Floats, switched: Floats, value: float) -> "Rounding":
         """As many hubs as the LP opens in all, the most open ones, each at its likeliest level."""
         sites, hub, own = region.sites, data.site_hub[region.sites], np.zeros_like(y)
         own[sites], first = y[sites], run_starts(hub)
         opened = np.add.reduceat(y[sites], first) + region.forced[hub[first]]
         count = np.clip(round(own.sum()), max(region.min_hubs, region.forced.sum(), 1), region.max_hubs)
         likeliest = sites[np.lexsort((-y[sites], hub))[first]]
-        return cls(own, switched, on_time(data, likeliest[np.argsort(-opened, kind="stable")[:count]], own))
+        chosen = likeliest[np.argsort(-opened, kind="stable")[:count]]
+        return cls(own, switched, on_time(data, chosen, own), value)
 
     def given_hubs(self, data: Data) -> Floats:
         """`switched`, with each link as a share of how far both its hubs are open, or 1 if they are not."""

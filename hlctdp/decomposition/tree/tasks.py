@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from hlctdp.decomposition.clusters.search import ClusterSearch
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.folding import folded
 from hlctdp.decomposition.incumbent import FINEST_GAP, Incumbent
@@ -52,7 +53,8 @@ class BranchAndBound:
             data, self.incumbent, self.share, self.guide
         )
         self.tree = Tree(folded(data), self.incumbent, self.share)
-        self._local_search, self._diving = LocalSearch(self.networks), Diving(self.networks, self.tree)
+        self._clusters, self._diving = ClusterSearch(self.networks), Diving(self.networks, self.tree)
+        self._local_search = self._clusters if typical.places else LocalSearch(self.networks)
 
     @property
     def guide(self) -> Networks | None:
@@ -62,6 +64,7 @@ class BranchAndBound:
     def guess(self, node: Node, rounding: Rounding, work: int, dive: bool) -> Iterator[Spent]:
         """Look for good networks near an LP solution of this node, which has taken so much `work`."""
         self._diving.credit += self.data.tuning.guessing.dive_work * work
+        self._clusters.credit += self.data.tuning.clustering.work * work
         if self.data.places:
             self.networks.evaluate(
                 Region.network(self.data, rounding.sites, rounding.switched), self.incumbent.cutoff
@@ -69,6 +72,14 @@ class BranchAndBound:
         yield from self._local_search.improve(rounding)
         if dive and (dived := (yield from self._diving.improve(node, rounding))) is not None:
             yield from self._local_search.improve(dived)
+
+    def guess_early(self, rounding: Rounding, work: int) -> None:
+        """Under single allocation even a sample takes long, so the search for solutions does not wait."""
+        if self.data.typical.places:
+            self._clusters.credit += self.data.tuning.clustering.work * work
+            for _ in self._clusters.improve(rounding):
+                if self.queue.stopped.is_set():
+                    break
 
     def inherit_bound(self) -> Iterator[Spent]:
         """Solve a large instance without its switches first. That is far quicker, and its bound holds."""
@@ -124,14 +135,14 @@ class _Root:
         hubs, count = greedy_hubs(data, region)
         for sites in first_networks(data, region, hubs, count):
             guess = np.zeros(len(sites)) if len(sites) > count else search.first_prices
-            search.networks.evaluate(search.networks.network(sites, guess=guess), data.floor, guess)
+            search.networks.evaluate(search.networks.network(sites), data.floor, guess)
             if search.incumbent.profit > -math.inf:
                 break
         first = data.site_hub[next(first_networks(data, region, hubs, count))]
         root = root_node(data, region, np.append(first, hubs[: count + data.tuning.branching.spare_hubs]))
         rounding = None
         for sample in search.samples if not region.has_its_sites else ():
-            root, latest = solve_sample(root, sample, search.share)
+            root, latest = solve_sample(root, sample, search.share, search.guess_early)
             rounding = latest or rounding
         guesses = search.guess(root, rounding, 0, False) if rounding else ()
         yield _Heuristic(search, itertools.chain(guesses, search.inherit_bound()))

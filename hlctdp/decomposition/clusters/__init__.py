@@ -1,0 +1,1 @@
+"""Finding good solutions under single allocation, where a hub and its places are a cluster. It proves nothing."""
