@@ -137,9 +137,11 @@ class Clustering(Record):
     """A layout this close to the LP is left to the tree."""
     first_work: int = 1000
     """For each commodity. It is enough for about 50 sets of sites."""
-    work: Fraction = 0.15
+    work: Fraction = 0.25
     reward: float = 30.0
     """It gets this much work for each unit that the tree takes, and for each that finds a best solution."""
+    drought: int = 100
+    """After so many sets of sites without one, it gets half of that."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hlctdp.decomposition.clusters.search import ClusterSearch
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.leaves.leaf import Leaf
 from hlctdp.decomposition.leaves.solver import LeafSolver
@@ -25,6 +26,7 @@ AS_IF_LARGE = Tuning(
 def without_heuristics(monkeypatch):
     """A lucky incumbent would hide a bound that cuts off the optimum."""
     monkeypatch.setattr(LocalSearch, "improve", lambda *_: iter(()))
+    monkeypatch.setattr(ClusterSearch, "improve", lambda *_: iter(()))
     monkeypatch.setattr(Diving, "improve", lambda *_: iter(()))
     monkeypatch.setattr(LeafSolver, "find_solutions", lambda *_: iter(()))
     monkeypatch.setattr(LeafSolver, "dive", lambda *_: iter(()))

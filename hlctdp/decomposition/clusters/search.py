@@ -20,8 +20,10 @@ class ClusterSearch:
 
     def __init__(self, networks: Networks) -> None:
         self._networks, self._data, self._tuning = networks, networks.data, networks.data.tuning.clustering
-        self._rng, self._failures = np.random.default_rng(0), 0
+        self._rng, self._failures, self._drought = np.random.default_rng(0), 0, 0
         self.credit = float(self._tuning.first_work * self._data.size)
+        hub_of = self._data.site_hub
+        self._level = np.arange(len(hub_of)) - hub_of.searchsorted(hub_of)
         self._best = self._now = Layout.of(self._data, np.empty(0, np.int64))
 
     def improve(self, rounding: Rounding) -> Iterator[Spent]:
@@ -29,56 +31,66 @@ class ClusterSearch:
         data, tuning, settler = self._data, self._tuning, self._networks.settler
         size = data.typical.place_scale[data.hub_node[data.site_hub]] + 1e-9
         liking = (rounding.y + size / size.sum() * rounding.y.sum()) * data.site_exists
-        start, known = Layout.of(data, rounding.sites, rounding.switched), self._best
-        start = start._replace(mu=self._now.mu, profit=self._now.profit)
-        is_stalled = self._failures > tuning.patience * len(self._now.sites)
-        least = -math.inf if is_stalled else self._now.value
-        while self.credit >= 0:
-            before, top = settler.work, self._now.value
-            if (layout := settler.settled(start, least)).value > least:
-                self._now = layout
-            self._failures = (
-                0 if least == -math.inf or layout.value > top + tuning.tolerance else self._failures + 1
-            )
-            if layout.value > max(self._best.value, self._networks.incumbent.profit) + tuning.tolerance:
-                self.credit += tuning.reward * (settler.work - before)
-            self._best = max(self._best, layout, key=lambda one: one.value)
-            self.credit -= settler.work - before
+        start, known = (
+            Layout.of(data, rounding.sites, rounding.switched)._replace(mu=self._now.mu),
+            self._best,
+        )
+        least = -math.inf
+        while True:
+            before, layout = settler.work, settler.settled(start, least)
+            self._judge(layout, least, settler.work - before)
             yield 0, settler.work - before
-            if rounding.value - self._best.value < tuning.close:
+            if self.credit < 0 or rounding.value - self._best.value < tuning.close:
                 break
             start = self._shaken(self._now, liking)
             least = self._now.value + tuning.temperature * math.log(1 - self._rng.random())
-        if self._best is not known and self._best.value > self._networks.incumbent.profit:
+        if self._best is not known and self._best.value > self._networks.incumbent.profit - tuning.tolerance:
             yield from self._networks.adopt(self._best)
+
+    def _judge(self, layout: Layout, least: float, work: int) -> None:
+        """A layout without a `least` value is a new start. Work costs more credit the longer none was best."""
+        tuning, is_start = self._tuning, least == -math.inf
+        is_better = layout.value > self._now.value + tuning.tolerance
+        is_stalled = self._failures > tuning.patience * len(self._now.sites)
+        self._failures = 0 if is_better or (is_start and is_stalled) else self._failures + 1
+        if not self._failures or (not is_start and layout.value > least):
+            self._now = layout
+        if layout.value > max(self._best.value, self._networks.incumbent.profit) + tuning.tolerance:
+            self.credit, self._drought = self.credit + tuning.reward * work, 0
+        self._best, self._drought = max(self._best, layout, key=lambda one: one.value), self._drought + 1
+        self.credit -= 0 if is_start else work * (1 + self._drought / tuning.drought)
 
     def _shaken(self, now: Layout, liking: Floats) -> Layout:
         """With one random move, if there is any. New sites are drawn by their `liking`."""
-        data, rng, hub_of = self._data, self._rng, self._data.site_hub
-        hubs, level = hub_of[now.sites], np.arange(len(hub_of)) - hub_of.searchsorted(hub_of)
-        old = now.sites[at := rng.integers(len(hubs))]
-        is_closed, may_close = ~np.isin(hub_of, hubs), not data.hub_required[hubs[at]]
-        in_cluster = (now.home[0, data.hub_node[hub_of]] == hubs[at]) & (level == level[old])
+        data, rng, hub_of, count = self._data, self._rng, self._data.site_hub, len(now.sites)
+        old, is_open = now.sites[rng.integers(count)], np.zeros(len(data.hub_node), np.bool_)
+        is_open[hub_of[now.sites]], may_close = True, not data.hub_required[hub_of[old]]
+        closed, is_level = liking * ~is_open[hub_of], self._level == self._level[old]
         new_sites = {
-            "shift": liking * is_closed * in_cluster * may_close,
-            "swap": liking * is_closed * may_close,
-            "add": liking * is_closed * (len(hubs) < data.max_hubs),
-            "drop": np.ones(1) * (may_close and len(hubs) > max(data.min_hubs, 1)),
-            "resize": liking * (hub_of == hubs[at]) * (level != level[old]),
+            "shift": closed * (now.home[0, data.hub_node[hub_of]] == hub_of[old]) * is_level * may_close,
+            "swap": closed * may_close,
+            "add": closed * (count < data.max_hubs),
+            "drop": np.ones(1) * (may_close and count > max(data.min_hubs, 1)),
+            "resize": liking * (hub_of == hub_of[old]) * ~is_level,
         }
-        if not (chances := np.array([MOVES[name] * sites.any() for name, sites in new_sites.items()])).any():
+        if not (chances := np.array([MOVES[name] * new_sites[name].any() for name in MOVES])).any():
             return now
-        move = list(MOVES)[rng.choice(len(MOVES), p=chances / chances.sum())]
-        sites, home, mu = np.delete(now.sites, [at] * (move != "add")), now.home.copy(), now.mu.copy()
+        move = list(MOVES)[self._draw(chances)]
+        sites, home, mu = now.sites[(now.sites != old) | (move == "add")], now.home.copy(), now.mu.copy()
+        is_open[hub_of[old]] = move == "add"
         if move != "drop":
-            new = rng.choice(len(new_sites[move]), p=new_sites[move] / new_sites[move].sum())
-            hub, distance = hub_of[new], data.first_cost + data.last_cost
+            hub = hub_of[new := self._draw(new_sites[move])]
             mu[:, hub] = mu[np.arange(len(mu)), home[:, data.hub_node[hub]]]
             if move in ("shift", "resize"):
-                home[home == hubs[at]] = hub
+                home[home == hub_of[old]] = hub
             else:
-                nearest = distance[:, hub_of[sites]].min(axis=1, initial=np.inf)
-                present = distance[np.arange(len(distance)), home]
-                home[distance[:, hub] < np.where(np.isin(home, hub_of[sites]), present, nearest)] = hub
+                distance = data.first_cost + data.last_cost
+                present, nearest = distance[np.arange(len(distance)), home], distance[:, is_open]
+                present = np.where(is_open[home], present, nearest.min(axis=1, initial=np.inf))
+                home[distance[:, hub] < present] = hub
             sites = np.append(sites, new)
         return now._replace(sites=on_time(data, sites, liking / liking.max()), home=home, mu=mu)
+
+    def _draw(self, weights: Floats) -> int:
+        total = weights.cumsum()
+        return int(total.searchsorted(self._rng.random() * total[-1], side="right"))

@@ -10,7 +10,7 @@ from hlctdp.decomposition.clusters.moves import HARD, SENT, Clusters, Ends, repr
 from hlctdp.decomposition.data import Data
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
-OVERHEAD = 30_000
+OVERHEAD = 60_000
 """The work of settling one future, beside that for its commodities."""
 
 

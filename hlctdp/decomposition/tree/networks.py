@@ -63,7 +63,7 @@ class Networks:
             return known
         if known is not None:
             guess = known.prices
-        elif self.guide is not None and (guess is None or not self.data.places):
+        elif self.guide is not None:
             guess = self.guide.evaluate(network, guess=guess).prices
         self._known[key] = self._solve(network, enough, guess)
         return self._known[key]

@@ -67,20 +67,22 @@ def on_time(data: Data, sites: Ints, y: Floats) -> Ints:
 
     A new site takes the place of its hub's other level or, if the hubs are too many, of the least open one.
     """
+    if not data.has_deadlines:
+        return np.sort(sites)
     hub, liking = data.site_hub, (y + NEARLY) * data.site_exists
-    is_open, is_new = np.isin(np.arange(len(hub)), sites), np.zeros(len(hub), np.bool_)
-    while data.has_deadlines:
+    is_open, is_new = np.zeros((2, len(hub)), np.bool_)
+    is_open[sites] = True
+    while True:
         order = np.lexsort((-liking, ~is_open))[: data.site_exists.sum()]
         called = unmet_covers(data, is_open.astype(float), order).sum(axis=0) * liking * ~is_new
         if not called[site := called.argmax()]:
-            break
+            return np.flatnonzero(is_open)
         is_open[hub == hub[site]] = False
         is_open[site] = is_new[site] = True
         if is_open.sum() > data.max_hubs:
             if not len(spare := np.flatnonzero(is_open & ~is_new & ~data.hub_required[hub])):
                 return np.sort(sites)
             is_open[spare[liking[spare].argmin()]] = False
-    return np.flatnonzero(is_open)
 
 
 def _likeliest(values: Floats, share: float) -> Bools:
