@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hlctdp.decomposition.clusters.settling import Layout, Settler
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.incumbent import Incumbent
 from hlctdp.decomposition.jit import CACHE_FOLDER, renew_cache
@@ -102,6 +103,8 @@ def _call_every_kernel() -> None:
     relaxation.bounds()
     Annealing(data).step(0.0)
     networks = Networks(data, Incumbent(data, 0), alone)
+    tight = replace(data, capacity=data.capacity / 9)
+    Settler(tight).settled(Layout.of(tight, np.arange(1)))
     leaf = networks.leaf(networks.network(np.arange(1)))
     core, prices = leaf.core(0.0)
     moves = Moves.of(core.knapsack, prices)

@@ -94,6 +94,8 @@ class Guessing(Record):
 
     samples: tuple[tuple[int, int], ...] = ((4_000, 8_000), (40_000, 400_000))
     """The samples that guide a large search: each one's size, and the commodities that call for it."""
+    sample_first_from: int = 100_000
+    """With fewer commodities in all futures, bounding a sample first takes longer than it saves."""
     sampling_error: Fraction = 0.002
     """A move that loses more than this share of the profit on the sample is not tried on all commodities."""
     nearest: int = 3
@@ -123,12 +125,14 @@ class Clustering(Record):
     """The most sweeps for one set of sites, and rounds before each. A smaller change of profit is noise."""
     slope: float = 0.7
     fine: float = 3.0
-    """As multiples of what is at stake for a unit of demand: the price that halves a load, and the highest."""
-    tight: Fraction = 0.9
-    least_fine: Fraction = 0.01
-    """If hard load fills so much of a hub, a sweep with a lower fine comes first, so that places can trade."""
+    """In stakes of a unit of demand: how far a price rises for twice the load, and the highest price."""
+    packings: int = 4
+    packing_work: int = 200_000
+    """How often the hard loads may be packed anew, and about the work of one knapsack."""
     hope: float = 3.0
     """Sweeps go on if this many times the last one's change would be enough."""
+    further_move: Fraction = 0.4
+    """The chance of another move before the places settle. A new hub may pay only if an old one shrinks."""
     temperature: float = 2e-3
     """A loss of this much is accepted about one time in three."""
     patience: int = 15

@@ -1,1 +1,1 @@
-"""Finding good solutions under single allocation, where a hub and its places are a cluster. It proves nothing."""
+"""Good solutions under single allocation, where a hub and its places are a cluster. It proves nothing."""

@@ -21,8 +21,8 @@ STRANDED = 30.0, 5e-3
 """A required commodity without a route counts as losing this multiple of its scale, and this much more."""
 FASTER, SLOWER = 1.3, 0.45
 """The step of a price changes by these factors, as the price keeps or changes its direction."""
-FULL = 0.99
-"""A fine is paid from this share of the capacity on, so that even the least excess has a cost."""
+FULL = 0.9
+"""A fine is paid from this share of the capacity on, so that even the least excess costs dearly."""
 
 
 class Ends(NamedTuple):
@@ -107,6 +107,14 @@ def reprice(ends: Ends, now: Clusters, rounds: int, enough: float, tolerance: fl
 
 
 @approximate_kernel
+def tabulate(ends: Ends, now: Clusters, earned: Floats, loads: Floats) -> None:
+    """What each place's commodities would earn with it at each hub, and how they would load all hubs."""
+    for i in range(len(now.home)):
+        for k in range(len(now.mu)):
+            earned[i, k] = _earnings(ends, now, i, np.uint32(k), len(now.access_cost), loads[i, k])
+
+
+@approximate_kernel
 def sweep(ends: Ends, now: Clusters, places: Ints, choices: Positions) -> int:
     """Move each of the places to the best of its `choices` of hubs. Returns how many have moved."""
     load, old, new, best, count = now.load, now.spare[0], now.spare[1], now.spare[2], 0
@@ -172,7 +180,7 @@ def _earnings(ends: Ends, now: Clusters, i: int, k: int, sides: int, load: Float
 
 @approximate_inline_kernel
 def _rent(now: Clusters, old: Floats, new: Floats) -> float:
-    """What the hubs lose if a place brings the `new` loads for the `old`, with prices that follow the load."""
+    """What the hubs lose if a place brings the `new` loads for the `old`, as prices follow the load."""
     total = 0.0
     for k in range(len(now.mu)):
         load, hard = (

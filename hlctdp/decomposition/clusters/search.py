@@ -30,7 +30,7 @@ class ClusterSearch:
         """Start from a rounded LP solution if that is better, or if the search has stalled. Else go on."""
         data, tuning, settler = self._data, self._tuning, self._networks.settler
         size = data.typical.place_scale[data.hub_node[data.site_hub]] + 1e-9
-        liking = (rounding.y + size / size.sum() * rounding.y.sum()) * data.site_exists
+        liking = (rounding.y + size / size.sum() * len(rounding.sites)) * data.site_exists
         start, known = (
             Layout.of(data, rounding.sites, rounding.switched)._replace(mu=self._now.mu),
             self._best,
@@ -40,15 +40,18 @@ class ClusterSearch:
             before, layout = settler.work, settler.settled(start, least)
             self._judge(layout, least, settler.work - before)
             yield 0, settler.work - before
-            if self.credit < 0 or rounding.value - self._best.value < tuning.close:
+            is_far = tuning.close < rounding.value - self._best.value < math.inf
+            if self.credit < 0 or not is_far:
                 break
             start = self._shaken(self._now, liking)
+            while self._rng.random() < tuning.further_move:
+                start = self._shaken(start, liking)
             least = self._now.value + tuning.temperature * math.log(1 - self._rng.random())
         if self._best is not known and self._best.value > self._networks.incumbent.profit - tuning.tolerance:
             yield from self._networks.adopt(self._best)
 
     def _judge(self, layout: Layout, least: float, work: int) -> None:
-        """A layout without a `least` value is a new start. Work costs more credit the longer none was best."""
+        """A layout without a `least` value is a new start. Work costs more, the longer none was best."""
         tuning, is_start = self._tuning, least == -math.inf
         is_better = layout.value > self._now.value + tuning.tolerance
         is_stalled = self._failures > tuning.patience * len(self._now.sites)

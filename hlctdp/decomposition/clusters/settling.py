@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hlctdp.decomposition.clusters.moves import HARD, SENT, Clusters, Ends, reprice, sweep
+from hlctdp.decomposition.clusters.moves import FULL, HARD, SENT, Clusters, Ends, reprice, sweep
+from hlctdp.decomposition.clusters.packing import repacked
 from hlctdp.decomposition.data import Data
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
@@ -29,7 +30,7 @@ class Layout(NamedTuple):
         """A start, with the places where `switched` has them."""
         futures, hubs, places = len(data.futures), len(data.hub_node), data.typical.places
         allocated = np.zeros((places, hubs)) if switched is None or not data.places else switched[:places]
-        home = np.where(allocated.any(axis=1), allocated.argmax(axis=1), -1)
+        home = np.pad(allocated, ((0, 0), (1, 0))).argmax(axis=1) - 1
         mu, links = np.zeros((futures, hubs)), np.ones((hubs, hubs), np.bool_)
         return cls(sites, np.tile(home, (futures, 1)), mu, links, np.full(futures, math.inf), -math.inf)
 
@@ -53,7 +54,7 @@ class Settler:
         return float(rows.scale.sum() / (rows.demand.max(axis=1).sum() or 1)) or 1.0
 
     def settled(self, start: Layout, enough: float = -math.inf) -> Layout:
-        """It gives up on a layout that will not reach `enough`, if the later futures fare as the first did."""
+        """It gives up once a future does so badly that the layout is unlikely to reach `enough`."""
         data, hub = self._data, self._data.site_hub[start.sites]
         fixed = float(data.setup_cost[start.sites].sum()) + data.cost_of_pairs(hub)
         home, mu, profit = start.home.copy(), start.mu.copy(), start.profit.copy()
@@ -81,7 +82,7 @@ class Settler:
         now.home[own] = np.arange(len(own))
         choices = np.ascontiguousarray(distance.argsort(axis=1)[:, : tuning.nearest], np.uint32)
         free, best, top, last = np.delete(np.arange(future.places), own), now, -math.inf, -math.inf
-        self.work += OVERHEAD
+        self.work, packings = self.work + OVERHEAD, 0
         for left in range(tuning.sweeps, -1, -1):
             profit, rounds = reprice(ends, now, tuning.price_rounds, enough, tuning.tolerance)
             self.work += rounds * len(ends.other) // 2
@@ -96,12 +97,17 @@ class Settler:
                 break
             if len(own) > tuning.nearest:
                 choices[:, -1] = rng.integers(len(own), size=len(choices))
-            is_tight = (now.load[HARD] > tuning.tight * now.capacity).any()
-            fines = [now.fine * tuning.least_fine ** rng.random(), now.fine] if is_tight else [now.fine]
-            self.work, last = self.work + len(fines) * choices.shape[1] * len(ends.other), profit
-            if not sum(
-                sweep(ends, now._replace(fine=fine), rng.permutation(free), choices) for fine in fines
-            ):
+            excess, last, packed = now.load[HARD] - now.capacity, profit, None
+            if (excess > 0).any() and packings < tuning.packings:
+                least = enough - profit - now.fine * ((excess + (1 - FULL) * now.capacity) @ (excess > 0))
+                packed = repacked(future, ends, now, own, least, packings > 0)
+                self.work += tuning.packing_work + len(own) * len(ends.other)
+                packings = tuning.packings if packed is None else packings + 1
+            if packed is not None:
+                now.home[:], last = packed, -math.inf
+                continue
+            self.work += choices.shape[1] * len(ends.other)
+            if not sweep(ends, now, rng.permutation(free), choices):
                 break
         return top, best
 

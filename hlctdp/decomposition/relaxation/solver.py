@@ -88,6 +88,7 @@ class Relaxation:
             Pairing(data, region, lp, start.pairs),
         )
         self.mean_y, self._covers = self._centre.y.copy(), start.covers
+        self._for_covers = np.zeros(len(self.gain))
         self._weights = data.first_weights if start.weights is None else start.weights
         self._damping, self._rises, self._passes, self.work = start.damping, 0, 0, 0
         share(Routing.price, self.routings)
@@ -203,6 +204,8 @@ class Relaxation:
 
     def _renew_covers(self) -> None:
         """Sites outside the region come last, so that they take no place from those within."""
+        if not self._data.has_deadlines:
+            return
         y, rank = np.zeros(len(self.gain)), np.where(self._data.site_exists, 2, 3)
         y[self.sites], rank[self.sites], rank[self.inactive] = self.mean_y, 0, 1
         order = np.lexsort((-self.gain, rank, -y))[: (rank < 3).sum()]

@@ -45,10 +45,10 @@ class Networks:
         """A good network with these sites, near `switched`."""
         if self.data.places:
             switched = self.settler.settled(Layout.of(self.data, sites, switched)).switched(self.data)
-        return Region.network(self.data, sites, switched if len(self.data.switch_cost) else None)
+        return Region.network(self.data, sites, switched)
 
     def adopt(self, layout: Layout) -> Iterator[Spent]:
-        """Look for a solution like this."""
+        """Look for a solution like this. Under futures it may do better than its network did before."""
         network = Region.network(self.data, layout.sites, layout.switched(self.data))
         guess, cutoff = layout.mu[:, self.data.site_hub[layout.sites]], self.incumbent.cutoff
         self._layout = layout

@@ -111,11 +111,9 @@ class FutureNetworks(Networks):
         operation.offer([part.incumbent.best for part in parts], self.incumbent)
 
     def _network(self, operation: Operation, g: int, part: Networks) -> Region:
-        """Its places start where the latest layout has them."""
-        hubs = operation.hubs[operation.working[g]]
-        return part.network(
-            np.arange(len(hubs)), 1.0 * (self._layout.home[operation.first[g], :, None] == hubs)
-        )
+        """Under single allocation, its places start where the latest layout has them."""
+        hubs, home = operation.hubs[operation.working[g]], self._layout.home[operation.first[g]]
+        return part.network(np.arange(len(hubs)), 1.0 * (home[:, None] == hubs) if len(home) else None)
 
     def _networks(self, operation: Operation) -> list[Networks]:
         slack = self.incumbent.slack_below(math.inf)

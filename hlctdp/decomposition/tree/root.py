@@ -1,6 +1,6 @@
 """Where the search starts: a greedy network, the first active hubs, and prices from a sample."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -58,20 +58,18 @@ def first_networks(data: Data, region: Region, hubs: Ints, count: int) -> Iterat
         count = min(2 * count, region.max_hubs)
 
 
-def root_node(data: Data, region: Region, hubs: Ints) -> Node:
-    """The root, with these hubs active."""
+def root_node(data: Data, region: Region, hubs: Ints, count: int) -> Node:
+    """The root, in which the hubs of the first network are active, and the next few of `hubs`."""
     active = region.forced.copy()
-    active[hubs] = True
+    active[data.site_hub[next(first_networks(data, region, hubs, count))]] = True
+    active[hubs[: count + data.tuning.branching.spare_hubs]] = True
     return Node(data.ceiling, region, active, Point.origin(data), data.tuning.branching.root_passes)
 
 
-def solve_sample(
-    root: Node, networks: Networks, share: Share, on_round: Callable[[Rounding, int], None]
-) -> tuple[Node, Rounding | None]:
+def solve_sample(root: Node, networks: Networks, share: Share) -> tuple[Node, Rounding | None]:
     """Refine the root on the sample of `networks`, until it would be split.
 
     Returns a root that starts from the sample's active hubs, y and mu, and the sample's rounded LP solution.
-    `on_round` hears of each such solution, and of the work that it took.
     """
     data, rounding = networks.data, None
     node = replace(root, region=root.region.within(data))
@@ -80,12 +78,14 @@ def solve_sample(
         expansion = tree.expand(node, lambda bound: None)
         if expansion.rest is None or expansion.rounding is None:
             break
-        node, lp = expansion.rest, expansion.rounding
-        networks.evaluate(Region.network(data, lp.sites, lp.switched))
-        own = len(lp.switched) - len(root.region.switches)  # a future's allocations are its own
-        on_round(rounding := lp._replace(switched=lp.switched[own:]), expansion.work)
+        node, rounding = expansion.rest, expansion.rounding
+        networks.evaluate(Region.network(data, rounding.sites, rounding.switched))
         if not expansion.refined:
             break
+    if rounding is not None:  # a future's allocations are its own
+        rounding = rounding._replace(
+            switched=rounding.switched[len(rounding.switched) - len(root.region.switches) :]
+        )
     active = node.active.copy()
     entering = most_promising(data, root.region, active, node.start.gain, tuning.least_entering)
     active[data.site_hub[entering]] = True

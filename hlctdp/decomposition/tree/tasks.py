@@ -73,14 +73,6 @@ class BranchAndBound:
         if dive and (dived := (yield from self._diving.improve(node, rounding))) is not None:
             yield from self._local_search.improve(dived)
 
-    def guess_early(self, rounding: Rounding, work: int) -> None:
-        """Under single allocation even a sample takes long, so the search for solutions does not wait."""
-        if self.data.typical.places:
-            self._clusters.credit += self.data.tuning.clustering.work * work
-            for _ in self._clusters.improve(rounding):
-                if self.queue.stopped.is_set():
-                    break
-
     def inherit_bound(self) -> Iterator[Spent]:
         """Solve a large instance without its switches first. That is far quicker, and its bound holds."""
         data, tuning = self.data, self.data.tuning.branching
@@ -138,11 +130,11 @@ class _Root:
             search.networks.evaluate(search.networks.network(sites), data.floor, guess)
             if search.incumbent.profit > -math.inf:
                 break
-        first = data.site_hub[next(first_networks(data, region, hubs, count))]
-        root = root_node(data, region, np.append(first, hubs[: count + data.tuning.branching.spare_hubs]))
+        root = root_node(data, region, hubs, count)
         rounding = None
-        for sample in search.samples if not region.has_its_sites else ():
-            root, latest = solve_sample(root, sample, search.share, search.guess_early)
+        is_large = data.size >= data.tuning.guessing.sample_first_from
+        for sample in search.samples if is_large and not region.has_its_sites else ():
+            root, latest = solve_sample(root, sample, search.share)
             rounding = latest or rounding
         guesses = search.guess(root, rounding, 0, False) if rounding else ()
         yield _Heuristic(search, itertools.chain(guesses, search.inherit_bound()))
