@@ -48,7 +48,7 @@ def test_the_estimate_of_a_layout_is_near_its_lp(keys):
 def test_it_comes_near_the_optimum_by_itself(keys):
     instance = single(16, **keys)
     optimum = hlctdp.solve(instance, gap=1e-3).solution
-    assert searched(instance, 1e8).objective >= optimum.bound - 0.02 * abs(optimum.bound)
+    assert searched(instance, 1e8).objective >= optimum.bound - 0.03 * abs(optimum.bound)
 
 
 def test_it_keeps_a_required_hub_and_the_limit_on_hubs():

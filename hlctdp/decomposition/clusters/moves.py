@@ -143,7 +143,7 @@ def sweep(ends: Ends, now: Clusters, places: Ints, choices: Positions) -> int:
 
 
 @approximate_inline_kernel
-def _earnings(ends: Ends, now: Clusters, i: int, k: int, sides: int, load: Floats) -> float:
+def _earnings(ends: Ends, now: Clusters, i: int, k: int | np.uint32, sides: int, load: Floats) -> float:
     """Of place i at hub k, on so many sides. It adds up their `load`, and for one side the links' gains."""
     total = 0.0
     for side in range(sides):

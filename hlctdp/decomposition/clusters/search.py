@@ -31,11 +31,8 @@ class ClusterSearch:
         data, tuning, settler = self._data, self._tuning, self._networks.settler
         size = data.typical.place_scale[data.hub_node[data.site_hub]] + 1e-9
         liking = (rounding.y + size / size.sum() * len(rounding.sites)) * data.site_exists
-        start, known = (
-            Layout.of(data, rounding.sites, rounding.switched)._replace(mu=self._now.mu),
-            self._best,
-        )
-        least = -math.inf
+        start = Layout.of(data, rounding.sites, rounding.switched)._replace(mu=self._now.mu)
+        known, least = self._best, -math.inf
         while True:
             before, layout = settler.work, settler.settled(start, least)
             self._judge(layout, least, settler.work - before)

@@ -87,10 +87,8 @@ class Settler:
             profit, rounds = reprice(ends, now, tuning.price_rounds, enough, tuning.tolerance)
             self.work += rounds * len(ends.other) // 2
             if profit > top:
-                top, best = (
-                    profit,
-                    now._replace(home=now.home.copy(), mu=now.mu.copy(), is_built=now.is_built.copy()),
-                )
+                top = profit
+                best = now._replace(home=now.home.copy(), mu=now.mu.copy(), is_built=now.is_built.copy())
             else:
                 now.slope[:] *= 2
             if not left or top + tuning.hope * abs(profit - last) < enough:
