@@ -94,8 +94,8 @@ class Guessing(Record):
 
     samples: tuple[tuple[int, int], ...] = ((4_000, 8_000), (40_000, 400_000))
     """The samples that guide a large search: each one's size, and the commodities that call for it."""
-    sample_first_from: int = 100_000
-    """With fewer commodities in all futures, bounding a sample first takes longer than it saves."""
+    sample_first_from: tuple[int, int] = (30_000, 100_000)
+    """The commodities in one future, or in all, from which bounding a sample first saves time."""
     sampling_error: Fraction = 0.002
     """A move that loses more than this share of the profit on the sample is not tried on all commodities."""
     nearest: int = 3

@@ -18,7 +18,7 @@ AS_IF_LARGE = Tuning(
     fair_share=0.3,
     first_wait=1,
     branching=Branching(spare_hubs=1, least_entering=1, inherit_from=1, inherit_work=10**7),
-    guessing=Guessing(samples=((2, 4), (4, 7)), sample_first_from=1),
+    guessing=Guessing(samples=((2, 4), (4, 7)), sample_first_from=(1, 1)),
 )
 """Small instances take the way of large ones: blocks, a sample, an inherited bound and inactive hubs."""
 

@@ -132,7 +132,8 @@ class _Root:
                 break
         root = root_node(data, region, hubs, count)
         rounding = None
-        is_large = data.size >= data.tuning.guessing.sample_first_from
+        in_one, in_all = data.tuning.guessing.sample_first_from
+        is_large = data.typical.size >= in_one or data.size >= in_all
         for sample in search.samples if is_large and not region.has_its_sites else ():
             root, latest = solve_sample(root, sample, search.share)
             rounding = latest or rounding
