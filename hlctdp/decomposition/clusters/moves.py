@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.jit import approximate_inline_kernel, approximate_kernel
+from hlctdp.decomposition.relaxation.gradient import clear
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 Positions = NDArray[np.uint32]
@@ -85,8 +86,8 @@ def reprice(ends: Ends, now: Clusters, rounds: int, enough: float, tolerance: fl
     ):
         for k in range(len(mu)):
             mu[k] = moved[k]
-        _clear(load)
-        _clear(now.link_gain)
+        clear(load)
+        clear(now.link_gain)
         bound = doubt = 0.0
         for i in range(len(now.home)):
             bound += _earnings(ends, now, i, now.home[i], len(now.access_cost) - 1, load)
@@ -120,14 +121,14 @@ def sweep(ends: Ends, now: Clusters, places: Ints, choices: Positions) -> int:
     load, old, new, best, count = now.load, now.spare[0], now.spare[1], now.spare[2], 0
     sides = len(now.access_cost)
     for i in places:
-        _clear(old)
+        clear(old)
         home = now.home[i]
         earned = _earnings(ends, now, i, home, sides, old)
         top = earned - _rent(now, old, old) + 1e-12
         for k in choices[i]:
             if k == now.home[i]:
                 continue
-            _clear(new)
+            clear(new)
             earned = _earnings(ends, now, i, k, sides, new)
             worth = earned - _rent(now, old, new)
             if worth > top:
@@ -195,10 +196,3 @@ def _rent(now: Clusters, old: Floats, new: Floats) -> float:
 @approximate_inline_kernel
 def _fine(now: Clusters, k: int, hard: float) -> float:
     return now.fine * (hard - FULL * now.capacity[k]) if hard > now.capacity[k] else 0.0
-
-
-@approximate_inline_kernel
-def _clear(table: Floats) -> None:
-    for row in range(len(table)):
-        for column in range(table.shape[1]):
-            table[row, column] = 0

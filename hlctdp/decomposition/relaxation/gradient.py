@@ -15,7 +15,7 @@ from hlctdp.decomposition.jit import approximate_inline_kernel, approximate_kern
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.relaxation.multipliers import ActiveSites, BlockState, Sums
 from hlctdp.decomposition.relaxation.projection import LOWEST, ONE, ZERO, threshold_of
-from hlctdp.problem.arrays import Bools
+from hlctdp.problem.arrays import Bools, Floats
 
 NEARLY_ONE = np.float32(1.00001)
 
@@ -65,9 +65,9 @@ def move_commodities(
 ) -> None:  # fmt: skip
     """x += step * reduced, projected. Then lambda and nu += step * violation, clipped at 0. Sums block b."""
     count, last_start, paid, paid_for_links = len(ahead.site), sites.last_start, sums.toll[b], sums.link[b]
-    _clear(paid)
-    _clear(paid_for_links)
-    _clear(sums.place_load[b])
+    clear(paid)
+    clear(paid_for_links)
+    clear(sums.place_load[b])
     for t in range(len(scratch.load_ahead)):
         scratch.load_ahead[t] = ZERO
     for k in range(sums.rule.shape[1]):
@@ -206,7 +206,7 @@ def _lower_tolls(toll: Singles, chosen: Singles, total: Singles, sigma: np.float
 
 
 @approximate_inline_kernel
-def _clear(table: Singles) -> None:
+def clear(table: Singles | Floats) -> None:
     for row in range(len(table)):
         for column in range(table.shape[1]):
             table[row, column] = ZERO
