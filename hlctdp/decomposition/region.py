@@ -1,6 +1,7 @@
 """A set of networks, as a node of the tree has it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,23 @@ from hlctdp.decomposition.switches import OFF, UNDECIDED, Switches, propagate, r
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 
+class Quota(NamedTuple):
+    """has @ y >= need. With 1 at some sites, so many of them open at least, and with -1, at most."""
+
+    has: Floats
+    need: int
+
+
 @dataclass(frozen=True)
 class Region:
-    """The sites that may open, in rising order, the hubs that must, limits on their number, and switches."""
+    """The sites that may open, in rising order, the hubs that must, limits on numbers, and switches."""
 
     sites: Ints
     forced: Bools
     min_hubs: int
     max_hubs: int
     switches: Switches
+    quotas: tuple[Quota, ...] = ()
 
     @classmethod
     def whole(cls, data: Data) -> "Region":
@@ -44,7 +53,7 @@ class Region:
     def decisions(self) -> int:
         """A count that grows whenever the region shrinks."""
         left = len(self.sites) + self.max_hubs - self.min_hubs + np.count_nonzero(self.switches == UNDECIDED)
-        return int(self.forced.sum() - left)
+        return int(self.forced.sum() + len(self.quotas) - left)
 
     def within(self, future: Data) -> "Region":
         """The same networks as one of the futures sees them, which has allocations of its own."""
@@ -62,6 +71,13 @@ class Region:
     def narrowed(self, data: Data) -> "Region | None":
         """The region with all that its choices imply, or None if it holds no network with an open hub."""
         sites, forced, switches = self.sites, self.forced.copy(), self.switches.copy()
+        for has, need in self.quotas:
+            most_of = np.where(forced, -1.0, 0.0)  # what each hub can add
+            np.maximum.at(most_of, data.site_hub[sites], has[sites])
+            if most_of.sum() < need:
+                return None
+            if most_of.sum() == need:
+                forced, sites = forced | (most_of > 0), sites[has[sites] == most_of[data.site_hub[sites]]]
         if is_bound := data.required_demand is not None or data.required_deadline is not None:
             fits = fitting(data, sites, forced, switches)
             stays = (fits | ~members(data, sites, switches)).all(axis=0)
@@ -81,14 +97,14 @@ class Region:
             possible = forced
         elif most == min_hubs:
             forced = possible
-        region = Region(sites[possible[hub]], forced, min_hubs, self.max_hubs, switches)
+        region = Region(sites[possible[hub]], forced, min_hubs, self.max_hubs, switches, self.quotas)
         for future in data.stated_futures:
             if future.required_demand is not None or future.required_deadline is not None:
                 if (part := region.within(future).narrowed(future)) is None:
                     return None
                 region = replace(part, switches=part.switches[future.places :])
         may_imply_more = (
-            is_bound or data.stated_futures or len(switches)
+            is_bound or data.stated_futures or len(switches) or self.quotas
         ) and region.decisions > self.decisions
         return region.narrowed(data) if may_imply_more else region
 

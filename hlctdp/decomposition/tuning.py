@@ -84,6 +84,10 @@ class Branching(Record):
     """How much of the scale of its commodities a place's allocation counts for, against a set-up cost."""
     hub_weight: float = 0.02
     """The least that a site counts for against a switch, since even a free one changes many routes."""
+    zone_weight: float = 1.3
+    zone_power: float = 0.3
+    """A zone counts as its sites do, times this weight, and this power of how remote and how few they are.
+    More favours networks whose hubs come in tight groups, at the cost of those where they lie evenly."""
     trust: float = 1.0
     """What is known of a kind of choice counts as so many trials of each one."""
 

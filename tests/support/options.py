@@ -113,6 +113,7 @@ class Oracle:
         rows = [(0, self._ys(~np.isin(np.arange(len(hub)), region.sites)), 0)]
         rows += [(float(must), self._ys(hub == k), 1) for k, must in enumerate(region.forced)]
         rows += [(min_hubs, self._ys(hub >= 0), region.max_hubs)]
+        rows += [(need, {("y", s): has[s] for s in self._sites}, np.inf) for has, need in region.quotas]
         for (row, k), state in np.ndenumerate(region.switches):
             terms = {("z", row, s): 1 for s in self._sites if hub[s] == k}
             terms = terms if row < data.places else {("w", row - data.places, k): 1}

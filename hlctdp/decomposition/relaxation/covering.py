@@ -1,62 +1,70 @@
-"""Covers: sets of sites of which one must open, since a required commodity would be late without them.
+"""Quotas in the relaxation. Each is one row, has @ y >= need, whose multiplier kappa goes to its sites.
 
-The LP implies them. But there a tiny commodity would have to pay for a whole hub, and hundreds would try
-at once. A cover is one row, sum y >= 1, whose multiplier kappa goes to each of its sites.
+Some come from the splits of the tree. The others are covers: sets of sites of which one must open, since a
+required commodity would be late without them. The LP implies those. But there a tiny commodity would have to
+pay for a whole hub, and hundreds would try at once.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.jit import approximate_inline_kernel, lean_kernel
+from hlctdp.decomposition.region import Quota
 from hlctdp.decomposition.relaxation.multipliers import DIVERGED
 from hlctdp.decomposition.relaxation.siting import Centre
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 MET = 0.98
-"""A cover whose sites are this far open in all is not worth a row."""
+"""A cover whose sites are this far open in all is not worth a row. Nor is a quota that is as near."""
 
 
 class Covers(NamedTuple):
-    """R covers. They hold in every region."""
+    """R rows. They hold in the region where they were found, and so in its parts."""
 
-    has: Bools  # (R, S)
+    has: Floats  # (R, S)
+    need: Floats  # (R,)
     kappa: Floats  # (R,)
 
     @classmethod
     def none(cls, data: Data) -> "Covers":
-        return cls(np.zeros((0, len(data.site_hub)), np.bool_), np.zeros(0))
+        return cls(np.zeros((0, len(data.site_hub))), np.zeros(0), np.zeros(0))
 
-    def renewed(self, unmet: Bools, y: Floats) -> "Covers":
-        """With the `unmet` ones, and without those that are idle at y. An overflow starts again from 0."""
+    def renewed(self, quotas: Iterable[Quota], y: Floats) -> "Covers":
+        """With the `quotas` that y misses, and without the idle rows. An overflow starts again from 0."""
         kappa = np.where(self.kappa < DIVERGED, self.kappa, 0)
-        stays = (kappa > 0) | (self.has @ y < 2 - MET)
-        known = {row.tobytes() for row in self.has[stays]}
-        new = unmet[[row.tobytes() not in known for row in unmet]]
-        return Covers(np.vstack([self.has[stays], new]), np.append(kappa[stays], np.zeros(len(new))))
+        stays = (kappa > 0) | (self.has @ y - self.need < 1 - MET)
+        known = {(has.tobytes(), need) for has, need in zip(self.has[stays], self.need[stays], strict=True)}
+        new = [q for q in quotas if q.need - q.has @ y > 1 - MET and (q.has.tobytes(), q.need) not in known]
+        return Covers(
+            np.vstack([self.has[stays], *(quota.has for quota in new)]),
+            np.append(self.need[stays], [quota.need for quota in new]),
+            np.append(kappa[stays], np.zeros(len(new))),
+        )
 
     def steps(self, sites: Ints, site_step: Floats, share: float) -> "CoverSteps":
-        """Covers that have a site in common share its step."""
-        has = self.has.take(sites, axis=1).astype(float)
-        return CoverSteps(
-            has, self.kappa, share / np.maximum(has @ (site_step * has.sum(axis=0)), site_step.min())
-        )
+        """Rows that have a site in common share its step."""
+        size = np.abs(has := self.has.take(sites, axis=1))
+        stiffness = np.maximum(size @ (site_step * size.sum(axis=0)), site_step.min())
+        return CoverSteps(has, self.need, self.kappa, share / stiffness)
 
 
 class CoverSteps(NamedTuple):
     """The same for the active sites."""
 
     has: Floats
+    need: Floats
     kappa: Floats
     step: Floats
 
 
 @approximate_inline_kernel
 def move_covers(now: CoverSteps, centre: Centre) -> None:
-    """kappa += step * (1 - sum y), ahead."""
+    """kappa += step * (need - has @ y), ahead."""
     for r in range(len(now.kappa)):
-        lacking = 1.0
+        lacking = now.need[r]
         for s in range(len(centre.y)):
             lacking -= now.has[r, s] * centre.site_ahead[s]
         now.kappa[r] = kappa = max(now.kappa[r] + now.step[r] * lacking, 0.0)
@@ -77,8 +85,9 @@ class _Times(NamedTuple):
 def unmet_covers(data: Data, y: Floats, order: Ints) -> Bools:
     """Covers that y does not meet. `order` lists all sites, from the most open and the most promising.
 
-    After each, y is raised in place to meet it, at its first site. So no two are much alike.
+    The search goes on as if each were then met at its first site. So no two are much alike.
     """
+    y, order = y.copy(), order.copy()
     has, count, scratch = np.zeros((len(order), len(y)), np.bool_), 0, np.empty_like(order)
     for future in data.futures:
         if (deadline := future.required_deadline) is not None:

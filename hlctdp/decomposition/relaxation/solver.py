@@ -12,7 +12,7 @@ import numpy as np
 
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.options import Singles
-from hlctdp.decomposition.region import Region, run_starts
+from hlctdp.decomposition.region import Quota, Region, run_starts
 from hlctdp.decomposition.relaxation.bounds import Bounds, choose_hubs
 from hlctdp.decomposition.relaxation.covering import Covers, unmet_covers
 from hlctdp.decomposition.relaxation.gradient import Steps
@@ -34,7 +34,7 @@ ROUNDING = 1e-11
 
 @dataclass(frozen=True)
 class Point:
-    """A primal-dual point, from which the search in another region can start."""
+    """A primal-dual point, from which the search in the same region, or in a part of it, can start."""
 
     y: Floats  # for all sites of the instance
     gain: Floats  # likewise
@@ -204,12 +204,15 @@ class Relaxation:
 
     def _renew_covers(self) -> None:
         """Sites outside the region come last, so that they take no place from those within."""
-        if not self._data.has_deadlines:
-            return
-        y, rank = np.zeros(len(self.gain)), np.where(self._data.site_exists, 2, 3)
-        y[self.sites], rank[self.sites], rank[self.inactive] = self.mean_y, 0, 1
-        order = np.lexsort((-self.gain, rank, -y))[: (rank < 3).sum()]
-        self._covers = self._covers.renewed(unmet_covers(self._data, y.copy(), order), y)
+        y, quotas = np.zeros(len(self.gain)), list(self._region.quotas)
+        y[self.sites] = self.mean_y
+        if self._data.has_deadlines:
+            rank = np.where(self._data.site_exists, 2, 3)
+            rank[self.sites], rank[self.inactive] = 0, 1
+            order = np.lexsort((-self.gain, rank, -y))[: (rank < 3).sum()]
+            quotas += [Quota(1.0 * has, 1) for has in unmet_covers(self._data, y, order)]
+        if quotas or len(self._covers.need):
+            self._covers = self._covers.renewed(quotas, y)
         self._for_covers = self._covers.kappa @ self._covers.has
 
     def _settle(self) -> None:
@@ -236,12 +239,13 @@ class Relaxation:
             1
             + link_size
             + pair_size
-            + self._for_covers.sum()
+            + self._covers.kappa @ np.abs(self._covers.has).sum(axis=1)
             + self._mean(r.size for r in routings)
             + self._weights @ np.abs(data.bases)
         )
         served = self._mean(r.served for r in routings) + self._weights @ data.bases
-        self._served = float(served + linked + paired - self._covers.kappa.sum() + ROUNDING * size)
+        served += linked + paired - self._covers.kappa @ self._covers.need
+        self._served = float(served) + ROUNDING * float(size)
         self.active_bounds = choose_hubs(self._served, gain, lp.hub, self._region).proven(self.floor)
         if any(routing.is_stranded for routing in routings) and not len(self.inactive):
             self.active_bounds = Bounds.uniform(-np.inf)

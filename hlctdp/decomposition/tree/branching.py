@@ -10,6 +10,7 @@ from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.region import Region
 from hlctdp.decomposition.switches import OFF, ON, UNDECIDED
 from hlctdp.decomposition.tree.rounding import NEARLY, Rounding, is_fractional
+from hlctdp.decomposition.tree.zones import Zones
 from hlctdp.problem.arrays import Bools, Floats, Ints
 
 LEAST_SIZE = 0.01
@@ -17,6 +18,7 @@ LEAST_SIZE = 0.01
 LARGEST_FALL = 0.1
 """A side without any solution counts as lowering the bound by this."""
 DOWN, UP = range(2)
+KINDS = SITE, NUMBER, ZONE, ALLOCATION, LINK = range(5)
 
 
 class Side(NamedTuple):
@@ -28,16 +30,22 @@ class Side(NamedTuple):
 
 
 class Splitter:
-    """The choices are numbered: first each site, then the number of hubs, then each switch.
+    """The choices are numbered, kind after kind. NUMBER is that of all open hubs.
 
     A side is expected to lower the bound in proportion to the money that it moves. That proportion, known as
     a pseudocost, is learnt for each choice. One that is yet to be tried goes by the others of its kind.
     """
 
     def __init__(self, data: Data) -> None:
-        self._data, self._tuning = data, data.tuning.branching
-        allocations = data.places * len(data.hub_node)
-        self._kind = np.repeat(np.arange(4), [len(data.site_hub), 1, allocations, data.link_cost.size])
+        self._data, self._tuning, self._zones = data, data.tuning.branching, Zones(data)
+        counts = [
+            len(data.site_hub),
+            1,
+            self._zones.count,
+            data.places * len(data.hub_node),
+            data.link_cost.size,
+        ]
+        self._kind, self._first = np.repeat(KINDS, counts), np.cumsum([0, *counts])
         self._ratios, self._trials = np.zeros((2, 2, len(self._kind)))
 
     def learn(self, side: Side, fall: float) -> None:
@@ -51,17 +59,17 @@ class Splitter:
         middle = math.ceil((least + total) / 2 - NEARLY)
         if data.usual_pair_cost and total > least + 0.5 and middle <= region.max_hubs:
             # The bound counts only the links of the fewest hubs that may open.
-            return [(part, None) for part in self._parts(region, len(data.site_hub), middle - 0.5)]
+            return [(part, None) for part in _by_number(region, middle)]
         choices, moved, is_split = self._candidates(region, lp, active)
         score = (moved * self._pseudocosts(choices)).prod(axis=0)
         at = np.lexsort((score, is_split))[-1]
-        parts = self._parts(region, choices[at], total)
+        parts = self._parts(region, choices[at], lp.y)
         sides = [Side(way, choices[at], moved[way, at]) if is_split[at] else None for way in (UP, DOWN)]
         return list(zip(parts, sides, strict=True))
 
     def _pseudocosts(self, choices: Ints) -> Floats:
         by_kind = np.array(
-            [[np.bincount(self._kind, row, 4) for row in a] for a in (self._ratios, self._trials)]
+            [[np.bincount(self._kind, row, len(KINDS)) for row in a] for a in (self._ratios, self._trials)]
         )
         overall = (by_kind[0].sum(axis=1, keepdims=True) + 0.1) / (by_kind[1].sum(axis=1, keepdims=True) + 1)
         usual = ((by_kind[0] + overall) / (by_kind[1] + 1))[:, self._kind[choices]]
@@ -98,24 +106,31 @@ class Splitter:
         part = np.array([total % 1] if region.min_hubs + NEARLY < total < region.max_hubs - NEARLY else [])
         part = part[is_fractional(part)]
         usual = np.full(len(part), size @ y / (total or 1))
+        zones, in_zone, zone_size = self._zones.undecided(region, lp.y, size)
 
-        count = len(data.site_hub)
-        choices = np.concatenate([sites[is_open], np.full(len(part), count), count + 1 + waiting])
-        sizes = np.concatenate([size[is_open], usual, worth])
-        moved = np.hstack([[down[is_open], up[is_open]], usual * [part, 1 - part], worth * [on, 1 - on]])
-        is_split = is_fractional(np.concatenate([upper[is_open], part, on]))
+        numbers = np.full(len(part), self._first[NUMBER])
+        choices = np.concatenate(
+            [sites[is_open], numbers, self._first[ZONE] + zones, self._first[ALLOCATION] + waiting]
+        )
+        part, usual = np.concatenate([part, in_zone, on]), np.concatenate([usual, zone_size, worth])
+        sizes = np.append(size[is_open], usual)
+        moved = np.hstack([[down[is_open], up[is_open]], usual * [part, 1 - part]])
+        is_split = is_fractional(np.append(upper[is_open], part))
         if is_open.any() and not is_split.any():  # the sites are settled before any switch
             sizes[is_open.sum() :] = moved[:, is_open.sum() :] = 0
         return choices, moved.clip(min=0) + np.outer([1e-3, 1e-6], sizes), is_split
 
-    def _parts(self, region: Region, choice: int, total: float) -> list[Region]:
+    def _parts(self, region: Region, choice: int, y: Floats) -> list[Region]:
         """Up, and then down."""
-        count, sites = len(self._data.site_hub), region.sites
-        if choice == count:
-            return [replace(region, min_hubs=int(total) + 1), replace(region, max_hubs=int(total))]
-        if choice > count:
-            tables = [region.switches.copy() for _ in range(2)]
-            tables[0].flat[choice - count - 1], tables[1].flat[choice - count - 1] = ON, OFF
+        kind, sites = self._kind[choice], region.sites
+        if kind == NUMBER:
+            return _by_number(region, int(y.sum()) + 1)
+        if kind == ZONE:
+            quotas = self._zones.quotas(choice - self._first[ZONE], y)
+            return [replace(region, quotas=(*region.quotas, quota)) for quota in quotas]
+        if kind != SITE:
+            tables, at = [region.switches.copy() for _ in range(2)], choice - self._first[ALLOCATION]
+            tables[0].flat[at], tables[1].flat[at] = ON, OFF
             return [replace(region, switches=table) for table in tables]
         hub = self._data.site_hub[choice]
         other, is_lower = self._data.site_hub[sites] != hub, sites < choice
@@ -124,6 +139,10 @@ class Splitter:
             replace(region, sites=sites[other | ~is_lower], forced=with_hub),
             replace(region, sites=sites[other | is_lower]),
         ]
+
+
+def _by_number(region: Region, least: int) -> list[Region]:
+    return [replace(region, min_hubs=least), replace(region, max_hubs=least - 1)]
 
 
 def can_split(data: Data, region: Region, active: Bools) -> bool:

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from hlctdp.decomposition.clusters.settling import Layout, Settler
 from hlctdp.decomposition.data import Data
@@ -34,7 +37,10 @@ class Networks:
         self.data, self.incumbent, self._share, self.guide = data, incumbent, share, guide
         self._listed = 0
         self._known: dict[bytes, Evaluation] = {}
-        self.settler, self._layout = Settler(data), Layout.of(data, data.site_hub[:0])
+
+    @cached_property
+    def settler(self) -> Settler:
+        return Settler(self.data)
 
     @property
     def effort(self) -> int:
@@ -48,13 +54,16 @@ class Networks:
         return Region.network(self.data, sites, switched)
 
     def adopt(self, layout: Layout) -> Iterator[Spent]:
-        """Look for a solution like this. Under futures it may do better than its network did before."""
+        """Look for a solution like this."""
         network = Region.network(self.data, layout.sites, layout.switched(self.data))
-        guess, cutoff = layout.mu[:, self.data.site_hub[layout.sites]], self.incumbent.cutoff
-        self._layout = layout
-        self._known.pop(_key(network), None)
-        if self.evaluate(network, cutoff, guess if self.data.stated_futures else guess[0]).bound > cutoff:
+        cutoff = self.incumbent.cutoff
+        self._known.pop(_key(network), None)  # under futures, it may do better than its network did before
+        if self.evaluate(network, cutoff, self._start_from(layout)).bound > cutoff:
             yield from self.dive(network)
+
+    def _start_from(self, layout: Layout) -> Floats:
+        """Returns a guess of its prices."""
+        return np.asarray(layout.mu[0, self.data.site_hub[layout.sites]])
 
     def evaluate(self, network: Region, enough: float = -math.inf, guess: Floats | None = None) -> Evaluation:
         """The LP's bound, or a weaker one of at most `enough`. The incumbent is offered a solution."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hlctdp.decomposition.clusters.settling import Layout
 from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.incumbent import Found, Incumbent
 from hlctdp.decomposition.leaves.knapsack.search import Spent
@@ -62,6 +63,12 @@ class Operation:
 class FutureNetworks(Networks):
     """The prices of an evaluation have a row for each future."""
 
+    _home: Ints | None = None  # as in the latest layout
+
+    def _start_from(self, layout: Layout) -> Floats:
+        self._home = layout.home
+        return layout.mu[:, self.data.site_hub[layout.sites]]
+
     def _solve(self, network: Region, enough: float, guess: Floats | None) -> Evaluation:
         """Under single allocation, each future gets a good allocation, so the result proves nothing."""
         operation = Operation(self.data, network)
@@ -112,8 +119,9 @@ class FutureNetworks(Networks):
 
     def _network(self, operation: Operation, g: int, part: Networks) -> Region:
         """Under single allocation, its places start where the latest layout has them."""
-        hubs, home = operation.hubs[operation.working[g]], self._layout.home[operation.first[g]]
-        return part.network(np.arange(len(hubs)), 1.0 * (home[:, None] == hubs) if len(home) else None)
+        hubs = operation.hubs[operation.working[g]]
+        switched = None if self._home is None else 1.0 * (self._home[operation.first[g], :, None] == hubs)
+        return part.network(np.arange(len(hubs)), switched)
 
     def _networks(self, operation: Operation) -> list[Networks]:
         slack = self.incumbent.slack_below(math.inf)

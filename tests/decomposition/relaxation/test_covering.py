@@ -65,11 +65,11 @@ def test_a_network_meets_all_covers_exactly_if_it_is_on_time():
         punctual = np.array([np.isin(range(2 * HUBS), s) for s in networks() if is_punctual(instance, s)])
         for sites in networks():
             y = np.isin(range(2 * HUBS), sites).astype(float)
-            found.append(unmet_covers(data, y.copy(), np.lexsort((rng.random(len(y)), -y))))
+            found.append(unmet_covers(data, y, np.lexsort((rng.random(len(y)), -y))))
             assert (len(found[-1]) == 0) == is_punctual(instance, sites)
             kinds.add(len(found[-1]) == 0)
         for y in rng.random((20, 2 * HUBS)) ** 3:
-            found.append(unmet_covers(data, y.copy(), np.argsort(-y)))
+            found.append(unmet_covers(data, y, np.argsort(-y)))
             assert (found[-1] @ y < MET).all()
         assert (np.vstack(found)[:, None] & punctual).any(axis=2).all()
     assert kinds == {True, False}

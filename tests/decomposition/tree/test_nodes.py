@@ -11,7 +11,7 @@ import pytest
 
 from hlctdp import Commodity, DemandLevel, Hub, HubLevel, Instance
 from hlctdp.decomposition.incumbent import Found, Incumbent
-from hlctdp.decomposition.region import Region
+from hlctdp.decomposition.region import Quota, Region
 from hlctdp.decomposition.relaxation.solver import Point, Relaxation
 from hlctdp.decomposition.switches import OFF, ON, UNDECIDED
 from hlctdp.decomposition.tree.nodes import Node, Tree
@@ -25,14 +25,16 @@ ERROR = 1e-7
 
 
 def drawn_part(data, whole, rng):
-    """Some sites are closed, some hubs must open, and some switches are set."""
+    """Some sites are closed, some hubs must open, some switches are set, and there may be a quota."""
     switches = rng.choice([ON, OFF, UNDECIDED], whole.switches.shape, p=[0.04, 0.1, 0.86])
     switches = np.where(whole.switches == UNDECIDED, switches, whole.switches).astype(np.int8)
     forced = whole.forced | (rng.random(len(whole.forced)) < 0.15)
     forced |= (switches == ON).any(axis=0)
     forced[: len(data.link_cost)] |= (switches[data.places :] == ON).any(axis=1)
     sites = whole.sites[rng.random(len(whole.sites)) < 0.9]
-    return replace(whole, sites=sites, forced=forced, switches=switches)
+    has = 1.0 * (rng.random(len(data.site_hub)) < 0.5)
+    quotas = [(), (), (Quota(has, 1),), (Quota(has, 2),), (Quota(-has, -1),)][rng.integers(5)]
+    return replace(whole, sites=sites, forced=forced, switches=switches, quotas=quotas)
 
 
 def some_active(data, region, rng):
