@@ -112,9 +112,10 @@ class Guessing(Record):
     """Dives get this much work for each unit that the tree takes."""
     dive_gap: Fraction = 1e-4
     """A dive ends once its best network is this close to its bound."""
-    first_effort: int = 600_000
-    moves_per_node: float = 2.0
-    """Moves times commodities at first, and moves for each node. They keep it a small part of the time."""
+    first_work: tuple[int, int] = (33_000_000, 1_200)
+    """What local search gets at first, and for each commodity. It lets the first descent reach its end."""
+    search_work: Fraction = 0.05
+    """It then gets this much for each unit that the tree takes."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ def test_one_run_writes_each_kind_of_file(run):
     assert code == 0 and "Outages" in progress and "a profit of €550" in printed
     assert found["best"]["hubs"] == [{"node": "2", "level": 2}, {"node": "3", "level": 1}]
     assert all(sentence in Path("b.html").read_text() for sentence in printed.splitlines()[:3])
-    assert pd.read_excel("b.xlsx", "outages")["profit"].tolist() == [
+    assert pd.read_excel("b.xlsx", "outages", engine="openpyxl")["profit"].tolist() == [
         row["profit"] for row in found["outages"]
     ]
     assert found["alternatives"][-1]["profit"] < found["alternatives"][0]["profit"] < 550

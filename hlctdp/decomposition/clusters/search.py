@@ -21,7 +21,7 @@ class ClusterSearch:
     def __init__(self, networks: Networks) -> None:
         self._networks, self._data, self._tuning = networks, networks.data, networks.data.tuning.clustering
         self._rng, self._failures, self._drought = np.random.default_rng(0), 0, 0
-        self.credit = float(self._tuning.first_work * self._data.size)
+        self.credit, self.share = float(self._tuning.first_work * self._data.size), self._tuning.work
         hub_of = self._data.site_hub
         self._level = np.arange(len(hub_of)) - hub_of.searchsorted(hub_of)
         self._best = self._now = Layout.of(self._data, np.empty(0, np.int64))

@@ -15,19 +15,19 @@ LISTING_WORK = 60
 
 
 class LocalSearch:
-    """First-improvement descent. Where there is a sample, it descends on that first."""
+    """First-improvement descent, while there is `credit`. It descends on a sample first, if there is one."""
 
     def __init__(self, networks: Networks) -> None:
         self._networks, self._data = networks, networks.data
-        self._tuning = networks.data.tuning.guessing
-        self._best_bound, self._effort = -math.inf, float(self._tuning.first_effort)
+        self._tuning = tuning = networks.data.tuning.guessing
+        self.credit = float(tuning.first_work[0] + tuning.first_work[1] * self._data.size)
+        self.share, self._best_bound = tuning.search_work, -math.inf
         self._switched: Floats | None = None
 
     def improve(self, rounding: Rounding) -> Iterator[Spent]:
         """Search from a rounded LP solution, if it is good enough. Yields after each step."""
         networks, sites = self._networks, rounding.sites
         self._switched = rounding.given_hubs(self._data)
-        self._effort += self._tuning.moves_per_node * self._data.size
         worthwhile = self._best_bound - self._tuning.worth_improving * abs(self._best_bound)
         if self._evaluate(networks, sites, min(worthwhile, networks.incumbent.cutoff)).bound <= worthwhile:
             return
@@ -43,7 +43,7 @@ class LocalSearch:
     def _descend(self, networks: Networks, sites: Ints, rounding: Rounding) -> Generator[Spent, None, Ints]:
         current, guide = self._evaluate(networks, sites), networks.guide
         around, failures, move = list(self._neighbours(sites, rounding)), 0, 0
-        while failures < len(around) and self._effort > 0:
+        while failures < len(around) and self.credit > 0:
             other, before = on_time(self._data, around[move % len(around)], rounding.y), networks.effort
             guess, is_better = self._guess(sites, current.prices, other), True
             if guide is not None:
@@ -62,8 +62,8 @@ class LocalSearch:
                 )
             else:
                 move, failures = move + 1, failures + 1
-            self._effort -= networks.effort - before
-            yield 0, 1 + LISTING_WORK * (networks.effort - before)
+            self.credit -= (work := LISTING_WORK * (networks.effort - before))
+            yield 0, 1 + work
         return sites
 
     def _evaluate(

@@ -53,8 +53,8 @@ class BranchAndBound:
             data, self.incumbent, self.share, self.guide
         )
         self.tree = Tree(folded(data), self.incumbent, self.share)
-        self._clusters, self._diving = ClusterSearch(self.networks), Diving(self.networks, self.tree)
-        self._local_search = self._clusters if typical.places else LocalSearch(self.networks)
+        self._diving = Diving(self.networks, self.tree)
+        self._local_search = ClusterSearch(self.networks) if typical.places else LocalSearch(self.networks)
 
     @property
     def guide(self) -> Networks | None:
@@ -64,7 +64,7 @@ class BranchAndBound:
     def guess(self, node: Node, rounding: Rounding, work: int, dive: bool) -> Iterator[Spent]:
         """Look for good networks near an LP solution of this node, which has taken so much `work`."""
         self._diving.credit += self.data.tuning.guessing.dive_work * work
-        self._clusters.credit += self.data.tuning.clustering.work * work
+        self._local_search.credit += self._local_search.share * work
         if self.data.places:
             self.networks.evaluate(
                 Region.network(self.data, rounding.sites, rounding.switched), self.incumbent.cutoff
@@ -138,7 +138,7 @@ class _Root:
             root, latest = solve_sample(root, sample, search.share)
             rounding = latest or rounding
         guesses = search.guess(root, rounding, 0, False) if rounding else ()
-        yield _Heuristic(search, itertools.chain(guesses, search.inherit_bound()))
+        yield _Heuristic(search, itertools.chain(search.inherit_bound(), guesses))
         yield _Branch(search, root, self.bound)
 
 
