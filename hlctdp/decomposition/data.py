@@ -289,6 +289,10 @@ class Data:
         return np.asarray(pairs[spare.argsort(kind="stable")])
 
     @cached_property
+    def site_level(self) -> Ints:
+        return np.asarray(np.arange(len(self.site_hub)) - self.site_hub.searchsorted(self.site_hub))
+
+    @cached_property
     def site_group(self) -> Ints:
         """A number that rises with the site. Those of one group share their multipliers while inactive."""
         return np.asarray(2 * self.site_hub + ~self.may_fill)

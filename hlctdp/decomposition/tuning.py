@@ -29,7 +29,7 @@ class Gradient(Record):
     capacity_step: Fraction = 0.27
     pi_step: Fraction = 0.2
     """The steps of mu and pi, times the squared norm of their row in the metric of the primal steps."""
-    cover_step: Fraction = 1.0
+    quota_step: Fraction = 1.0
     """Likewise for kappa. At twice this, the bound swings."""
     rule_reach: float = 4.0
     """A hub's own commodities count this much more in its step, since they also move it by their fines."""

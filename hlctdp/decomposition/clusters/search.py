@@ -16,19 +16,18 @@ MOVES = {"shift": 0.4, "swap": 0.15, "add": 0.15, "drop": 0.15, "resize": 0.15}
 
 
 class ClusterSearch:
-    """It runs while there is `credit`, which it spends with its work and earns with better layouts."""
+    """It runs while there is `credit`, which it earns with the work of the tree, and with better layouts."""
 
     def __init__(self, networks: Networks) -> None:
         self._networks, self._data, self._tuning = networks, networks.data, networks.data.tuning.clustering
         self._rng, self._failures, self._drought = np.random.default_rng(0), 0, 0
-        self.credit, self.share = float(self._tuning.first_work * self._data.size), self._tuning.work
-        hub_of = self._data.site_hub
-        self._level = np.arange(len(hub_of)) - hub_of.searchsorted(hub_of)
+        self.credit = float(self._tuning.first_work * self._data.size)
         self._best = self._now = Layout.of(self._data, np.empty(0, np.int64))
 
-    def improve(self, rounding: Rounding) -> Iterator[Spent]:
+    def improve(self, rounding: Rounding, work: int = 0) -> Iterator[Spent]:
         """Start from a rounded LP solution if that is better, or if the search has stalled. Else go on."""
         data, tuning, settler = self._data, self._tuning, self._networks.settler
+        self.credit += tuning.work * work
         size = data.typical.place_scale[data.hub_node[data.site_hub]] + 1e-9
         liking = (rounding.y + size / size.sum() * len(rounding.sites)) * data.site_exists
         start = Layout.of(data, rounding.sites, rounding.switched)._replace(mu=self._now.mu)
@@ -65,7 +64,7 @@ class ClusterSearch:
         data, rng, hub_of, count = self._data, self._rng, self._data.site_hub, len(now.sites)
         old, is_open = now.sites[rng.integers(count)], np.zeros(len(data.hub_node), np.bool_)
         is_open[hub_of[now.sites]], may_close = True, not data.hub_required[hub_of[old]]
-        closed, is_level = liking * ~is_open[hub_of], self._level == self._level[old]
+        closed, is_level = liking * ~is_open[hub_of], data.site_level == data.site_level[old]
         new_sites = {
             "shift": closed * (now.home[0, data.hub_node[hub_of]] == hub_of[old]) * is_level * may_close,
             "swap": closed * may_close,

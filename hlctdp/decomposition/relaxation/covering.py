@@ -21,7 +21,7 @@ MET = 0.98
 """A cover whose sites are this far open in all is not worth a row. Nor is a quota that is as near."""
 
 
-class Covers(NamedTuple):
+class Quotas(NamedTuple):
     """R rows. They hold in the region where they were found, and so in its parts."""
 
     has: Floats  # (R, S)
@@ -29,29 +29,30 @@ class Covers(NamedTuple):
     kappa: Floats  # (R,)
 
     @classmethod
-    def none(cls, data: Data) -> "Covers":
+    def none(cls, data: Data) -> "Quotas":
         return cls(np.zeros((0, len(data.site_hub))), np.zeros(0), np.zeros(0))
 
-    def renewed(self, quotas: Iterable[Quota], y: Floats) -> "Covers":
+    def renewed(self, quotas: Iterable[Quota], y: Floats) -> "Quotas":
         """With the `quotas` that y misses, and without the idle rows. An overflow starts again from 0."""
         kappa = np.where(self.kappa < DIVERGED, self.kappa, 0)
         stays = (kappa > 0) | (self.has @ y - self.need < 1 - MET)
         known = {(has.tobytes(), need) for has, need in zip(self.has[stays], self.need[stays], strict=True)}
         new = [q for q in quotas if q.need - q.has @ y > 1 - MET and (q.has.tobytes(), q.need) not in known]
-        return Covers(
+        return Quotas(
             np.vstack([self.has[stays], *(quota.has for quota in new)]),
             np.append(self.need[stays], [quota.need for quota in new]),
             np.append(kappa[stays], np.zeros(len(new))),
         )
 
-    def steps(self, sites: Ints, site_step: Floats, share: float) -> "CoverSteps":
+    def steps(self, sites: Ints, site_step: Floats, share: float) -> "QuotaSteps":
         """Rows that have a site in common share its step."""
-        size = np.abs(has := self.has.take(sites, axis=1))
+        has = self.has.take(sites, axis=1)
+        size = np.abs(has)
         stiffness = np.maximum(size @ (site_step * size.sum(axis=0)), site_step.min())
-        return CoverSteps(has, self.need, self.kappa, share / stiffness)
+        return QuotaSteps(has, self.need, self.kappa, share / stiffness)
 
 
-class CoverSteps(NamedTuple):
+class QuotaSteps(NamedTuple):
     """The same for the active sites."""
 
     has: Floats
@@ -61,7 +62,7 @@ class CoverSteps(NamedTuple):
 
 
 @approximate_inline_kernel
-def move_covers(now: CoverSteps, centre: Centre) -> None:
+def move_quotas(now: QuotaSteps, centre: Centre) -> None:
     """kappa += step * (need - has @ y), ahead."""
     for r in range(len(now.kappa)):
         lacking = now.need[r]

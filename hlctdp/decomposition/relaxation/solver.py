@@ -14,7 +14,7 @@ from hlctdp.decomposition.data import Data
 from hlctdp.decomposition.options import Singles
 from hlctdp.decomposition.region import Quota, Region, run_starts
 from hlctdp.decomposition.relaxation.bounds import Bounds, choose_hubs
-from hlctdp.decomposition.relaxation.covering import Covers, unmet_covers
+from hlctdp.decomposition.relaxation.covering import Quotas, unmet_covers
 from hlctdp.decomposition.relaxation.gradient import Steps
 from hlctdp.decomposition.relaxation.linking import Linking
 from hlctdp.decomposition.relaxation.multipliers import DIVERGED, positions
@@ -40,7 +40,7 @@ class Point:
     gain: Floats  # likewise
     w: Singles  # by two hubs of the instance
     pairs: SavedPairs
-    covers: Covers
+    quotas: Quotas
     futures: list[SavedRouting]  # or one that stands for all
     weights: Floats | None  # of the futures
     damping: float
@@ -49,7 +49,7 @@ class Point:
     def origin(cls, data: Data) -> "Point":
         y, w = np.zeros(len(data.site_hub)), np.zeros(data.link_cost.shape, np.float32)
         futures = [SavedRouting.origin(data.typical)]
-        return cls(y, -data.setup_cost, w, SavedPairs.origin(data), Covers.none(data), futures, None, 1.0)
+        return cls(y, -data.setup_cost, w, SavedPairs.origin(data), Quotas.none(data), futures, None, 1.0)
 
     def without_tolls(self) -> "Point":
         """A start for other commodities, in any number of futures."""
@@ -59,7 +59,7 @@ class Point:
     def nbytes(self) -> int:
         futures = {id(future): future for future in self.futures}.values()
         return sum(future.nbytes for future in futures) + sum(
-            array.nbytes for array in (self.w, *self.pairs, *self.covers)
+            array.nbytes for array in (self.w, *self.pairs, *self.quotas)
         )
 
 
@@ -87,8 +87,8 @@ class Relaxation:
             Linking(data, region, lp, start.w),
             Pairing(data, region, lp, start.pairs),
         )
-        self.mean_y, self._covers = self._centre.y.copy(), start.covers
-        self._for_covers = np.zeros(len(self.gain))
+        self.mean_y, self._quotas = self._centre.y.copy(), start.quotas
+        self._for_quotas = np.zeros(len(self.gain))
         self._weights = data.first_weights if start.weights is None else start.weights
         self._damping, self._rises, self._passes, self.work = start.damping, 0, 0, 0
         share(Routing.price, self.routings)
@@ -104,16 +104,16 @@ class Relaxation:
         )
         link_step = tuning.link_step / np.maximum(self._link_reach, tuning.least_link_reach) * self._lp.tolled
         incomes = np.zeros((len(routings), len(self.sites))), np.zeros((len(routings), *links.w.shape))
-        covers = self._covers.steps(
-            self.sites, site_step.repeat(np.diff(self._lp.hub_start)), tuning.cover_step
+        quotas = self._quotas.steps(
+            self.sites, site_step.repeat(np.diff(self._lp.hub_start)), tuning.quota_step
         )
         shared = Shared(
-            self._lp, centre, links, self._pairing.variables, covers, self._weight, *incomes,
+            self._lp, centre, links, self._pairing.variables, quotas, self._weight, *incomes,
             np.zeros(links.w.shape), site_step * self._damping, link_step * self._damping,
             Steps(tuning.option_step * self._damping, tuning.toll_step),
         )  # fmt: skip
         centre.y_total[:] = links.w_mean[:] = 0
-        centre.income[:] = self._for_covers[self.sites] - self._for_pairs
+        centre.income[:] = self._for_quotas[self.sites] - self._for_pairs
         self._share(
             lambda g: routings[g].begin_pass(shared, g, site_step, self._damping), range(len(routings))
         )
@@ -147,7 +147,7 @@ class Relaxation:
                 sum(self._weight[g] * getattr(c, name) for g, c in zip(counting, covered, strict=True))
             )
 
-        self.gain[sites] = mean("income") + self._for_covers[sites] - data.setup_cost[sites]
+        self.gain[sites] = mean("income") + self._for_quotas[sites] - data.setup_cost[sites]
         self.gain[self.sites] -= self._for_pairs
         self.gain[inactive] -= self._pairing.lifted(inactive)
         if len(link := mean("link")):
@@ -179,7 +179,7 @@ class Relaxation:
         self._y[self.sites], w = self._centre.y, self._linking.spread(self._linking.variables.w)
         futures = [saved[group] for group in self._group]
         return Point(
-            self._y, self.gain, w, self._pairing.saved(), self._covers, futures, self._weights, self._damping
+            self._y, self.gain, w, self._pairing.saved(), self._quotas, futures, self._weights, self._damping
         )
 
     def _by_promise(self, sites: Ints) -> Ints:
@@ -202,7 +202,7 @@ class Relaxation:
             self._weights = tail.nearest(self._weights - self._tuning.tail_step * tail.most.mean() * earned)
         self._weight = np.bincount(self._group, self._weights).astype(float)
 
-    def _renew_covers(self) -> None:
+    def _renew_quotas(self) -> None:
         """Sites outside the region come last, so that they take no place from those within."""
         y, quotas = np.zeros(len(self.gain)), list(self._region.quotas)
         y[self.sites] = self.mean_y
@@ -211,9 +211,9 @@ class Relaxation:
             rank[self.sites], rank[self.inactive] = 0, 1
             order = np.lexsort((-self.gain, rank, -y))[: (rank < 3).sum()]
             quotas += [Quota(1.0 * has, 1) for has in unmet_covers(self._data, y, order)]
-        if quotas or len(self._covers.need):
-            self._covers = self._covers.renewed(quotas, y)
-        self._for_covers = self._covers.kappa @ self._covers.has
+        if quotas or len(self._quotas.need):
+            self._quotas = self._quotas.renewed(quotas, y)
+        self._for_quotas = self._quotas.kappa @ self._quotas.has
 
     def _settle(self) -> None:
         """Add up what pricing has found."""
@@ -228,10 +228,10 @@ class Relaxation:
         )
         linked, link_size = self._linking.settle(link)
         self._for_pairs, paired, pair_size = self._pairing.settle(link, self._link_reach)
-        self._renew_covers()
+        self._renew_quotas()
         gain = self.gain[self.sites] = (
             self._mean(r.income for r in routings)
-            + self._for_covers[self.sites]
+            + self._for_quotas[self.sites]
             - lp.setup_cost
             - self._for_pairs
         )
@@ -239,12 +239,12 @@ class Relaxation:
             1
             + link_size
             + pair_size
-            + self._covers.kappa @ np.abs(self._covers.has).sum(axis=1)
+            + self._quotas.kappa @ np.abs(self._quotas.has).sum(axis=1)
             + self._mean(r.size for r in routings)
             + self._weights @ np.abs(data.bases)
         )
         served = self._mean(r.served for r in routings) + self._weights @ data.bases
-        served += linked + paired - self._covers.kappa @ self._covers.need
+        served += linked + paired - self._quotas.kappa @ self._quotas.need
         self._served = float(served) + ROUNDING * float(size)
         self.active_bounds = choose_hubs(self._served, gain, lp.hub, self._region).proven(self.floor)
         if any(routing.is_stranded for routing in routings) and not len(self.inactive):

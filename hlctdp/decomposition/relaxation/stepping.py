@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hlctdp.decomposition.commodities import Commodities
 from hlctdp.decomposition.jit import approximate_kernel
 from hlctdp.decomposition.relaxation.allocating import Allocations, AllocationSteps, move_allocations
-from hlctdp.decomposition.relaxation.covering import CoverSteps, move_covers
+from hlctdp.decomposition.relaxation.covering import QuotaSteps, move_quotas
 from hlctdp.decomposition.relaxation.gradient import Ahead, Steps, StepScratch, move_commodities
 from hlctdp.decomposition.relaxation.linking import Links, move_links
 from hlctdp.decomposition.relaxation.multipliers import ActiveSites, BlockState, Sums
@@ -21,7 +21,7 @@ class Shared(NamedTuple):
     centre: Centre
     links: Links
     pairs: Pairs
-    covers: CoverSteps
+    quotas: QuotaSteps
     weight: Floats  # (G,)
     income: Floats  # (G, S) what each site gets in each
     link_income: Floats  # (G, K + 1, K + 1)
@@ -48,7 +48,7 @@ class Own(NamedTuple):
 
 @approximate_kernel
 def move_network(now: Shared, count: int) -> None:
-    """Move y, w, the covers and the pairs, in one of the `count` steps of a pass."""
+    """Move y, w, the quotas and the pairs, in one of the `count` steps of a pass."""
     for k in range(len(now.link_toll)):
         for m in range(len(now.link_toll)):
             now.link_toll[k, m] = 0
@@ -60,7 +60,7 @@ def move_network(now: Shared, count: int) -> None:
                 for m in range(len(now.link_toll)):
                     now.link_toll[k, m] += now.weight[g] * now.link_income[g, k, m]
     move_sites(now.sites, now.centre, now.site_step)
-    move_covers(now.covers, now.centre)
+    move_quotas(now.quotas, now.centre)
     move_links(now.links, now.link_toll, now.link_step, count)
     move_pairs(
         now.pairs, now.sites, now.centre, now.link_toll, now.links.w_ahead, now.steps.option, now.steps.toll

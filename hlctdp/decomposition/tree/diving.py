@@ -20,10 +20,16 @@ class Diving:
         self._networks, self._tree, self._data = networks, tree, networks.data
         self.credit, self._best_bound = 0.0, -np.inf
 
-    def improve(self, node: Node, rounding: Rounding) -> Generator[Spent, None, Rounding | None]:
-        """Returns the `rounding` with the sites of the best network on the way, if there is one."""
+    def improve(self, node: Node, rounding: Rounding, work: int) -> Generator[Spent, None, Rounding | None]:
+        """Returns the `rounding` with the sites of the best network on the way, if there is one.
+
+        Close to the incumbent there is little to find, so it then needs as much credit as the node took work.
+        """
         data, networks, lp, best, top = self._data, self._networks, rounding, None, -np.inf
-        while self.credit >= 0 or lp is not rounding:
+        is_close = node.bound - networks.incumbent.cutoff <= data.tuning.branching.widest_gap
+        if self.credit < work * is_close:
+            return None
+        while True:
             region = lp.followed(data, node.region)
             if region is None or region.decisions <= node.region.decisions:
                 break

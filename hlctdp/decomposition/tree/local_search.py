@@ -21,11 +21,12 @@ class LocalSearch:
         self._networks, self._data = networks, networks.data
         self._tuning = tuning = networks.data.tuning.guessing
         self.credit = float(tuning.first_work[0] + tuning.first_work[1] * self._data.size)
-        self.share, self._best_bound = tuning.search_work, -math.inf
+        self._best_bound = -math.inf
         self._switched: Floats | None = None
 
-    def improve(self, rounding: Rounding) -> Iterator[Spent]:
-        """Search from a rounded LP solution, if it is good enough. Yields after each step."""
+    def improve(self, rounding: Rounding, work: int = 0) -> Iterator[Spent]:
+        """Search from a rounded LP solution, if it is good enough. The `work` that it took earns credit."""
+        self.credit += self._tuning.search_work * work
         networks, sites = self._networks, rounding.sites
         self._switched = rounding.given_hubs(self._data)
         worthwhile = self._best_bound - self._tuning.worth_improving * abs(self._best_bound)

@@ -62,7 +62,7 @@ class Networks:
             yield from self.dive(network)
 
     def _start_from(self, layout: Layout) -> Floats:
-        """Returns a guess of its prices."""
+        """Later evaluations may start from this layout. Returns a guess of its prices."""
         return np.asarray(layout.mu[0, self.data.site_hub[layout.sites]])
 
     def evaluate(self, network: Region, enough: float = -math.inf, guess: Floats | None = None) -> Evaluation:

@@ -64,13 +64,12 @@ class BranchAndBound:
     def guess(self, node: Node, rounding: Rounding, work: int, dive: bool) -> Iterator[Spent]:
         """Look for good networks near an LP solution of this node, which has taken so much `work`."""
         self._diving.credit += self.data.tuning.guessing.dive_work * work
-        self._local_search.credit += self._local_search.share * work
         if self.data.places:
             self.networks.evaluate(
                 Region.network(self.data, rounding.sites, rounding.switched), self.incumbent.cutoff
             )
-        yield from self._local_search.improve(rounding)
-        if dive and (dived := (yield from self._diving.improve(node, rounding))) is not None:
+        yield from self._local_search.improve(rounding, work)
+        if dive and (dived := (yield from self._diving.improve(node, rounding, work))) is not None:
             yield from self._local_search.improve(dived)
 
     def inherit_bound(self) -> Iterator[Spent]:

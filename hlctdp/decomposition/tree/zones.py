@@ -22,9 +22,8 @@ class Zones:
     """Each is a cluster of hubs with a level, and holds their sites from that level up."""
 
     def __init__(self, data: Data) -> None:
-        self._data, self._tuning, hub = data, data.tuning.branching, data.site_hub
-        self._level = np.arange(len(hub)) - hub.searchsorted(hub)
-        self._levels = int(self._level.max(initial=0)) + 1
+        self._data, self._tuning = data, data.tuning.branching
+        self._levels = int(data.site_level.max(initial=0)) + 1
         self.count = max(len(data.hub_node) - 1, 0) * self._levels
 
     def undecided(self, region: Region, y: Floats, size: Floats) -> tuple[Ints, Floats, Floats]:
@@ -38,7 +37,8 @@ class Zones:
         if len(hubs) < 2 or any(quota.has @ y < quota.need - SLACK for quota in region.quotas):
             return np.empty(0, np.int64), np.empty(0), np.empty(0)
         of_hub, used = y[partly, None] * (at[:, None] == np.arange(len(hubs))), np.flatnonzero(y)
-        part, has = self._has(used) @ y[used] % 1, self._has(partly)
+        every = np.arange(self.count)
+        part, has = self._has(every, used) @ y[used] % 1, self._has(every, partly)
         inside = has @ of_hub
         zones = np.flatnonzero((part > SLACK) & (part < 1 - SLACK) & ((inside > 0).sum(axis=1) > 1))
         inside, total = inside[zones], inside[zones].sum(axis=1)
@@ -53,16 +53,13 @@ class Zones:
 
     def quotas(self, zone: int, y: Floats) -> tuple[Quota, Quota]:
         """More of its sites than y opens, and fewer."""
-        cluster, level = divmod(zone, self._levels)
-        has = 1.0 * (self._clusters[cluster, self._data.site_hub] & (self._level >= level))
+        has = 1.0 * self._has(np.array([zone]), np.arange(len(y)))[0]
         return Quota(has, int(has @ y) + 1), Quota(-has, -int(has @ y))
 
-    def _has(self, sites: Ints) -> Bools:
-        """Which of these sites each zone holds."""
-        is_high = self._level[sites] >= np.arange(self._levels)[:, None]
-        return np.asarray(self._clusters[:, None, self._data.site_hub[sites]] & is_high).reshape(
-            self.count, -1
-        )
+    def _has(self, zones: Ints, sites: Ints) -> Bools:
+        """Which of these sites each of these zones holds."""
+        data, (cluster, level) = self._data, np.divmod(zones[:, None], self._levels)
+        return np.asarray(self._clusters[cluster, data.site_hub[sites]] & (data.site_level[sites] >= level))
 
     @cached_property
     def _distance(self) -> Floats:

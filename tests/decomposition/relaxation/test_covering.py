@@ -96,7 +96,7 @@ def test_the_bounds_hold_for_inactive_sites_that_covers_pay():
         for _ in range(4):
             relaxation.advance()
         bounds, oracle = relaxation.bounds(), Oracle(data)
-        covers = relaxation.point(np.empty(0, np.int64)).covers
+        covers = relaxation.point(np.empty(0, np.int64)).quotas
         paid += (covers.kappa @ covers.has[:, relaxation.inactive]).any()
         assert bounds.total >= oracle.best(region) - 1e-8
         for site in relaxation.inactive[:1]:
