@@ -15,7 +15,7 @@ from hlctdp.campaign.store.schema import read_table
 from tests.campaign.project import EASY, ids, new_project, plan_of, planned_solves, run, write
 from tests.slurm.cluster import PROFILE, SHORT, job_facts, jobs, parquet_only
 
-pytestmark = pytest.mark.slurm
+pytestmark = [pytest.mark.slurm, pytest.mark.xdist_group("finished")]
 
 NAME = "R&D_50% #1"
 CAMPAIGN = (

@@ -14,7 +14,7 @@ from hlctdp.problem.files import read_solution
 from tests.campaign.project import SLOWER, freeze, ids, new_project, plan_of, run, until
 from tests.slurm.cluster import controller, job_facts, jobs, parquet_only, slurm, succeeds
 
-pytestmark = pytest.mark.slurm
+pytestmark = [pytest.mark.slurm, pytest.mark.xdist_group("story")]
 
 FAULTS = ("scancel", "wall limit", "solver killed", "controller killed")
 
