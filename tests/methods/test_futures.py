@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hlctdp
-from hlctdp import Future
+from hlctdp import Commodity, DemandLevel, Future, Hub, HubLevel, Instance
 from hlctdp.decomposition.leaves import solver
 from hlctdp.decomposition.tuning import Tuning
 from hlctdp.problem.operation import used_links
@@ -82,6 +82,28 @@ def test_a_planners_optimum_is_enclosed_at_any_point_and_any_gap(seed, monkeypat
             assert profits.max() - 1e-7 * abs(optimum) <= optimum <= bounds.min() + 1e-9 * abs(optimum)
         assert bounds[-1] == pytest.approx(profits[-1], rel=max(gap * 1.1, 1e-8))
         without_heuristics(monkeypatch)
+
+
+@pytest.mark.parametrize("tail", [1, 0.5])
+@pytest.mark.parametrize("seed", range(4))
+def test_what_only_direct_routes_earn_counts_by_the_weight_of_its_future(seed, tail, monkeypatch):
+    """Hubs cannot help the pairs that lie close together, and the rare future earns far less from them."""
+    without_heuristics(monkeypatch)
+    rng, names = np.random.default_rng(seed), list("abcdef")
+    x = np.array([0, 1, 2, 20, 21, 22]) + rng.random(6)
+    distance = np.abs(x[:, None] - x)
+    instance = Instance(
+        nodes=names, alpha=0.3, gamma=1, cost=distance, time=distance, direct=0.8, tail=tail,
+        hubs=[Hub(k, [HubLevel(None, rng.uniform(5, 30), 0)]) for k in "bcde"],
+        commodities=[
+            Commodity(i, j, [DemandLevel(rng.uniform(1, 9), 25)])
+            for i, j in ("ab", "ac", "af", "be", "ef", "fa", "dc")
+        ],
+        futures=[Future("likely", 0.9), Future("rare", 0.1, 0.1)],
+    )  # fmt: skip
+    optimum, (profits, bounds) = brute_force(instance), np.transpose(states(instance, Tuning()))
+    assert bounds.min() >= optimum * (1 - 1e-12)
+    assert profits[-1] == pytest.approx(optimum, rel=1e-8)
 
 
 @each_method
