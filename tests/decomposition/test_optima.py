@@ -28,7 +28,7 @@ from tests.support import (
 )
 from tests.support.generator import profit_maximising_cab
 from tests.support.proofs import assert_proves
-from tests.support.stepping import AS_IF_LARGE, new_search, states, without_heuristics
+from tests.support.stepping import AS_IF_LARGE, assert_encloses, new_search, states, without_heuristics
 
 SEEDS = int(os.environ.get("HLCTDP_TEST_SEEDS", 0))
 UNITS = [(1, 1, 1), (1e-6, 1e-6, 1e-6), (1e6, 1e6, 1e6), (1e-6, 1e6, 1), (1e6, 1e-6, 1)]
@@ -65,14 +65,7 @@ def test_stopped_at_any_point_profit_and_bound_enclose_the_optimum(seed, extende
     if seed % 2:
         without_heuristics(monkeypatch)
     instance = draw(seed, extended)
-    optimum, steps = brute_force(instance), states(instance, AS_IF_LARGE if seed % 3 else Tuning())
-    if optimum is None:
-        assert steps[-1] == (-np.inf, -np.inf)
-        return
-    for profit, bound in steps:
-        assert profit <= optimum + 1e-12 * abs(optimum)
-        assert bound >= optimum - 1e-12 * abs(optimum)
-    assert steps[-1] == pytest.approx((optimum, optimum), rel=1e-8)
+    assert_encloses(instance, brute_force(instance), AS_IF_LARGE if seed % 3 else Tuning())
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 5 or 16))

@@ -23,7 +23,7 @@ from tests.support import (
 )
 from tests.support.brute_force import earnings
 from tests.support.proofs import assert_proves
-from tests.support.stepping import AS_IF_LARGE, states, without_heuristics
+from tests.support.stepping import AS_IF_LARGE, assert_encloses, states, without_heuristics
 
 SEEDS = int(os.environ.get("HLCTDP_TEST_SEEDS", 0))
 UNITS = [(1, 1, 1), (1e-6, 1e-6, 1e-6), (1e6, 1e6, 1e6), (1e-6, 1e6, 1)]
@@ -61,13 +61,7 @@ def test_stopped_at_any_point_profit_and_bound_enclose_the_optimum(seed, monkeyp
     if seed % 2:
         without_heuristics(monkeypatch)
     instance = uncertain_instance(seed)
-    optimum, steps = brute_force(instance), states(instance, AS_IF_LARGE if seed % 3 else Tuning())
-    if optimum is None:
-        assert steps[-1] == (-np.inf, -np.inf)
-        return
-    for profit, bound in steps:
-        assert profit - 1e-12 * (1 + abs(optimum)) <= optimum <= bound + 1e-12 * (1 + abs(optimum))
-    assert steps[-1] == pytest.approx((optimum, optimum), rel=1e-8, abs=1e-9)
+    assert_encloses(instance, brute_force(instance), AS_IF_LARGE if seed % 3 else Tuning())
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 5 or 16))
@@ -101,9 +95,7 @@ def test_what_only_direct_routes_earn_counts_by_the_weight_of_its_future(seed, t
         ],
         futures=[Future("likely", 0.9), Future("rare", 0.1, 0.1)],
     )  # fmt: skip
-    optimum, (profits, bounds) = brute_force(instance), np.transpose(states(instance, Tuning()))
-    assert bounds.min() >= optimum * (1 - 1e-12)
-    assert profits[-1] == pytest.approx(optimum, rel=1e-8)
+    assert_encloses(instance, brute_force(instance), Tuning())
 
 
 @each_method

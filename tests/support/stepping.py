@@ -1,6 +1,7 @@
 """Watching a search of the decomposition step by step, on one thread."""
 
 import numpy as np
+import pytest
 
 from hlctdp.decomposition.clusters.search import ClusterSearch
 from hlctdp.decomposition.data import Data
@@ -57,3 +58,15 @@ def states(instance, tuning, gap=0):
     found = {best.profit: best for best, _ in seen if best}
     checked = {profit: assemble(instance, best.routes, best.hubs).objective for profit, best in found.items()}
     return [(checked[best.profit] if best else -np.inf, search.data.in_money(bound)) for best, bound in seen]
+
+
+def assert_encloses(instance, optimum, tuning):
+    """Profit and bound enclose the optimum at every point, and end on it. None stands for infeasible."""
+    steps = states(instance, tuning)
+    if optimum is None:
+        assert steps[-1] == (-np.inf, -np.inf), steps[-1]
+        return
+    for profit, bound in steps:
+        assert profit <= optimum + 1e-12 * abs(optimum), (profit, optimum)
+        assert bound >= optimum - 1e-12 * abs(optimum), (bound, optimum)
+    assert steps[-1] == pytest.approx((optimum, optimum), rel=1e-8), (steps[-1], optimum)
